@@ -5,8 +5,8 @@ from statistics import fmean
 from benchmarks.figures import Figure, rig_for
 from controller.core.signals import COUNTER_RANGE
 from sim_hardware.bench.virtual_rig import VirtualRig
-from sim_hardware.physics.packer import TOLERANCE_MM
-from sim_hardware.physics.packer_chain import COUNT_MM
+from sim_hardware.machines.packer.parts.chain import COUNT_MM
+from sim_hardware.machines.packer.physics import TOLERANCE_MM
 
 INDEXES = 1000
 COUNTS_PER_INDEX = 2880

@@ -29,7 +29,7 @@ from controller.plant.schema import (
 from controller.runtime.system_tags import SYSTEM, declared_tags
 from controller.runtime.tags import Tag
 from controller.server.monitoring import Monitor
-from controller.server.queries import JournalSearch
+from controller.server.production.queries import JournalSearch
 from docs.marked import DOCS, fill, table
 from sim_hardware.bench.virtual import VirtualPlant
 

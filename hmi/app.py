@@ -18,8 +18,8 @@ from hmi.language import LANGUAGES, catalogue_of
 from hmi.link import Refused
 from hmi.pages import alarms, audit, login, machine, oee, overview, simulator, trends
 from hmi.screen import Screen
+from hmi.sessions import Sessions
 from hmi.settings import OpenSession, Settings
-from hmi.visits import Visits
 
 _STATIC = Path(__file__).with_name("static")
 _LANGUAGE_COOKIE = "taktline_language"
@@ -33,9 +33,9 @@ Page = Callable[[Screen], Awaitable[None]]
 
 
 class _Site:
-    def __init__(self, visits: Visits) -> None:
-        self._visits = visits
-        self._settings = visits.settings
+    def __init__(self, sessions: Sessions) -> None:
+        self._sessions = sessions
+        self._settings = sessions.settings
         #: By token: why its last login failed. It is shown once.
         self._failures: dict[str, str] = {}
 
@@ -66,12 +66,12 @@ class _Site:
 
     def _framed(self, page: Page) -> Callable[[Request], Awaitable[Response | None]]:
         async def show(request: Request) -> Response | None:
-            visit, language = self._visits.of(request.scope["taktline_token"]), self._language(request)
-            visit.touch()
-            await visit.settle(_FIRST_CONTACT_S)
-            if visit.is_shut_out:
+            session, language = self._sessions.of(request.scope["taktline_token"]), self._language(request)
+            session.touch()
+            await session.settle(_FIRST_CONTACT_S)
+            if session.is_shut_out:
                 return RedirectResponse("/login", 303)
-            screen = Screen(self._visits, visit, catalogue_of(language))
+            screen = Screen(self._sessions, session, catalogue_of(language))
             with frame(screen, request.url.path, language):
                 await page(screen)
             await screen.show()
@@ -92,15 +92,15 @@ class _Site:
             user, password = (form.get(name, [""])[0] for name in ("user", "password"))
             if not user.strip():
                 raise Refused("Give a name and a password")
-            new_token = await self._visits.log_in(user.strip(), password)
+            new_token = await self._sessions.log_in(user.strip(), password)
         except Refused as refusal:
             self._failures = dict([*self._failures.items(), (token, str(refusal))][-50:])
             return RedirectResponse("/login", 303)
-        self._visits.log_out(token)
+        self._sessions.log_out(token)
         return RedirectResponse("/", 303, {"set-cookie": cookie_for(self._settings, new_token)})
 
     def _log_out(self, request: Request) -> Response:
-        self._visits.log_out(request.scope["taktline_token"])
+        self._sessions.log_out(request.scope["taktline_token"])
         return RedirectResponse("/", 303)
 
     def _set_language(self, code: str, next: str = "/") -> Response:
@@ -121,8 +121,8 @@ async def serve(
     settings: Settings, open_session: OpenSession, ready: Callable[[], None], stopping: asyncio.Event
 ) -> None:
     """Once in a process. Raises `OSError` if the port is taken, or the TLS files cannot be used."""
-    outer, visits = FastAPI(openapi_url=None), Visits(settings, open_session)
-    _Site(visits).add_routes(outer)
+    outer, sessions = FastAPI(openapi_url=None), Sessions(settings, open_session)
+    _Site(sessions).add_routes(outer)
     ui.run_with(
         outer,
         title="Taktline",
@@ -155,7 +155,7 @@ async def serve(
         ready()
         waiting = asyncio.create_task(stopping.wait())
         while not (await asyncio.wait([serving, waiting], timeout=10, return_when=asyncio.FIRST_COMPLETED))[0]:
-            visits.end_idle()
+            sessions.end_idle()
         server.should_exit = True
         waiting.cancel()
         await serving

@@ -1,5 +1,7 @@
 """The PackML commands, as the HMI knows them."""
 
+from hmi.screen import View
+
 _MOVING = ("Starting", "Execute", "Suspending", "Suspended", "Unsuspending", "Unholding")
 
 #: Each command's number, and the states that take it. Those with none are sent in any state.
@@ -17,5 +19,8 @@ COMMANDS = {
 }
 #: These are sent however late they come, and however old the page's values are.
 HALTS = ("Stop", "Abort")
-#: From each state of rest, the command that leads towards Execute.
-NEXT_COMMAND = {"Aborted": "Clear", "Stopped": "Reset", "Complete": "Reset", "Idle": "Start", "Held": "Unhold"}
+
+
+def next_command(view: View) -> str | None:
+    """The name of the command that leads towards Execute, if the machine waits for one."""
+    return next((name for name, (number, _) in COMMANDS.items() if number == view["NextCommand"]), None)

@@ -46,10 +46,10 @@ def frame(screen: Screen, path: str, language: str) -> Iterator[None]:
     ui.context.client.storage["language"] = language
     with box("top", "header"):
         with box("pages", "nav"):
-            pages = PAGES | ({"/simulator": "Simulator"} if screen.visits.settings.sim_url else {})
+            pages = PAGES | ({"/simulator": "Simulator"} if screen.sessions.settings.sim_url else {})
             for to, title in pages.items():
                 link(t(title), to, "here" * (to == path))
-        if screen.visits.settings.sim_url:
+        if screen.sessions.settings.sim_url:
             text(t("Simulated hardware"), "simulated")
         _health(screen)
         for code, name in LANGUAGES.items():
@@ -66,10 +66,10 @@ def frame(screen: Screen, path: str, language: str) -> Iterator[None]:
 
 def _user(screen: Screen) -> None:
     role = screen.t(
-        max((each.role for each in screen.visit.links.values()), key=("viewer", "operator", "engineer").index)
+        max((each.role for each in screen.session.links.values()), key=("viewer", "operator", "engineer").index)
     )
-    text(f"{screen.visit.user or screen.t('anonymous')} · {role}", "user")
-    if screen.visit.user:
+    text(f"{screen.session.user or screen.t('anonymous')} · {role}", "user")
+    if screen.session.user:
         with ui.element("form").props("method=post action=/logout"):
             text(screen.t("Log out"), "plain", "button")
     else:

@@ -1,4 +1,4 @@
-"""One visitor's session with one controller. It is opened when a page needs it, and closed when none does."""
+"""One browser's OPC UA session with one controller. It is opened when a page needs it, and closed when none does."""
 
 import asyncio
 import time

@@ -14,7 +14,7 @@ from hmi.language import Catalogue
 from hmi.link import ROLES, Link, Refused, Unanswered
 from hmi.plant import Machine
 from hmi.readings import Readings
-from hmi.visits import Visit, Visits
+from hmi.sessions import Session, Sessions
 
 TICK_S = 0.25
 #: A press counts only if its browser had heard from us within this time.
@@ -27,16 +27,16 @@ Action = Callable[[], Awaitable[object] | None]
 
 
 class Screen:
-    def __init__(self, visits: Visits, visit: Visit, translate: Catalogue) -> None:
-        self.visits, self.visit, self.t = visits, visit, translate
-        self.machines = visits.machines
-        self.readings = {controller: Readings(link) for controller, link in visit.links.items()}
+    def __init__(self, sessions: Sessions, session: Session, translate: Catalogue) -> None:
+        self.sessions, self.session, self.t = sessions, session, translate
+        self.machines = sessions.machines
+        self.readings = {controller: Readings(link) for controller, link in session.links.items()}
         self._client = ui.context.client
-        self._editions = [controller.edition for controller in visits.controllers]
+        self._editions = [controller.edition for controller in sessions.controllers]
         self._painters: list[Callable[[], object]] = []
         self._born_at = time.monotonic()
         self._beat = ui.label("0").classes("beat")
-        ui.on("touched", visit.touch)
+        ui.on("touched", session.touch)
 
     # Values
 
@@ -67,9 +67,9 @@ class Screen:
         ui.timer(TICK_S, self._tick)
 
     def _tick(self) -> None:
-        if self.visits.has_idled(self.visit) or self.visit.is_shut_out:
-            ui.navigate.to("/" if self.visit.has_ended else "/login")
-        elif self._editions != [controller.edition for controller in self.visits.controllers]:
+        if self.sessions.has_idled(self.session) or self.session.is_shut_out:
+            ui.navigate.to("/" if self.session.has_ended else "/login")
+        elif self._editions != [controller.edition for controller in self.sessions.controllers]:
             ui.navigate.reload()
         elif self._client.has_socket_connection:
             self._beat.text = f"{time.monotonic() - self._born_at:.2f}"
@@ -123,7 +123,7 @@ class Screen:
         element.on("contextmenu", js_handler="(event) => event.preventDefault()")
 
     async def attempt(self, action: Action) -> bool:
-        self.visit.touch()
+        self.session.touch()
         try:
             if inspect.isawaitable(doing := action()):
                 await doing
@@ -147,7 +147,7 @@ class Screen:
             age_s = time.monotonic() - self._born_at - float(str(beat))
         except ValueError:
             return False
-        return age_s < life_s and not self.visits.has_idled(self.visit)
+        return age_s < life_s and not self.sessions.has_idled(self.session)
 
 
 class View:
@@ -166,7 +166,7 @@ class View:
         return self.readings.quality(f"{self.machine.name}.{tag}")
 
     def hindrance(self, role: str) -> str:
-        """Why this visitor cannot give an order that needs the role."""
+        """Why this user cannot give an order that needs the role."""
         if self.readings.is_stale:
             return "The controller is not answering"
         return "" if self.has_role(role) else "Your role does not allow this"

@@ -1,23 +1,45 @@
 """The physics and the operator of each machine."""
 
-from pkgutil import resolve_name
+import re
+import sys
 
+from controller.machines.catalog import shipped_in
 from controller.plant import Machine
-from controller.plant.extensions import Catalog, NotFound
+from controller.plant.extensions import Catalog, NotFound, imported
+from sim_hardware import machines
 from sim_hardware.operators.operator import Operator
 from sim_hardware.physics.model import Physics
 
-_OURS = ("feeder", "packer", "shaker", "rinser")
-PHYSICS = Catalog("taktline.physics", Physics, {n: f"sim_hardware.physics.{n}:{n.title()}Physics" for n in _OURS})
-_OPERATORS = {name: f"sim_hardware.operators.{name}:{name.title()}Operator" for name in _OURS}
+_SHIPPED = shipped_in(machines, "physics", "Physics")
+PHYSICS = Catalog("taktline.physics", Physics, _SHIPPED)
+#: Plant files may name a shipped model by the module that it had before each machine had a folder.
+_FORMER_PATH = re.compile(rf"^sim_hardware\.(physics|operator)s?\.({'|'.join(_SHIPPED)})(?=:)")
+
+
+def _current(path: str) -> str:
+    return _FORMER_PATH.sub(r"sim_hardware.machines.\2.\1", path)
+
+
+def has_physics(machine: Machine) -> bool:
+    return bool(machine.physics) or machine.type in PHYSICS.names
 
 
 def model_of(machine: Machine) -> tuple[type[Physics], type[Operator]]:
-    """Raises `NotFound`."""
-    if not machine.physics and machine.type not in PHYSICS.names:
+    """Raises `NotFound`. Physics that name no operator get the one that is shipped with the machine's type."""
+    if not has_physics(machine):
         raise NotFound(
             f"{machine.name} has no physics to simulate", "Give it `physics: MODULE:CLASS` in the plant file."
         )
-    physics = PHYSICS.find(machine.physics or machine.type)
-    operator = physics.OPERATOR or _OPERATORS.get(machine.type)
-    return physics, resolve_name(operator) if operator else Operator
+    physics = PHYSICS.find(_current(machine.physics or machine.type))
+    return physics, _operator_of(
+        physics if physics.OPERATOR or machine.type not in _SHIPPED else PHYSICS.find(machine.type)
+    )
+
+
+def _operator_of(physics: type[Physics]) -> type[Operator]:
+    if not (path := physics.OPERATOR):
+        return Operator
+    if path.startswith("."):
+        declarer = next(parent for parent in physics.__mro__ if "OPERATOR" in vars(parent))
+        path = f"{sys.modules[declarer.__module__].__package__}{path}".lstrip(".")
+    return imported(_current(path), Operator)

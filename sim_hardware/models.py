@@ -4,9 +4,8 @@ from controller.plant import Plant, PlantError
 from controller.plant.extensions import NotFound, imported
 from controller.plant.problems import Findings, Where
 from controller.plant.reading import read_yaml
-from sim_hardware.catalog import PHYSICS
+from sim_hardware.catalog import has_physics, model_of
 from sim_hardware.devices.emulator import Emulator
-from sim_hardware.operators.operator import Operator
 
 
 def with_models_checked(plant: Plant) -> Plant:
@@ -14,9 +13,8 @@ def with_models_checked(plant: Plant) -> Plant:
     mistakes: dict[Where, NotFound] = {}
     for name, machine in plant.machines.items():
         try:
-            physics = machine.physics or (machine.type in PHYSICS.names and machine.type)
-            if physics and (operator := PHYSICS.find(physics).OPERATOR):
-                imported(operator, Operator)
+            if has_physics(machine):
+                model_of(machine)
         except NotFound as error:
             mistakes["machines", name, "physics" if machine.physics else "type"] = error
     for name, device in plant.devices.items():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import structlog
 import typer
 
-from controller.runtime.child import CannotStart, Lifeline
+from controller.runtime.child import CannotStart, Supervision
 from controller.runtime.logs import configure_logging
 from controller.runtime.supervisor import Part, Supervisor
 from taktline.terminal import FAILED, UNUSABLE, checked_url, fail
@@ -76,15 +76,15 @@ async def _open_session(url: str, login: tuple[str, str] | None) -> "AsyncIterat
         raise ConnectionError(str(error)) from None
 
 
-async def run_hmi(lifeline: Lifeline, settings: "Settings") -> None:
+async def run_hmi(supervision: Supervision, settings: "Settings") -> None:
     from hmi.app import serve
 
     def ready() -> None:
         structlog.get_logger().info("serving", url=settings.url)
-        lifeline.ready()
+        supervision.ready()
 
     try:
-        await serve(settings, _open_session, ready, lifeline.stopping)
+        await serve(settings, _open_session, ready, supervision.stopping)
     except OSError as error:
         remedy = "Check the port and the TLS files." if settings.tls else "Free the port, or give another --port."
         raise CannotStart(f"Cannot serve {settings.url}: {error.strerror or error}. {remedy}") from None

@@ -82,7 +82,7 @@ def _check_declarations(logic: Logic) -> None:
 
 
 @dataclass
-class _Ration:
+class _RateLimit:
     what: str
     a_second: int
     left: float = MOST_AT_ONCE
@@ -102,8 +102,8 @@ class Boundary:
         self._packml = packml
         self._recipes = recipes
         self._sound = _read_shared(logic)
-        self._records = _Ration("records, counting one for each kB,", MOST_RECORDS_A_SECOND)
-        self._changes = _Ration("changes of its alarms", MOST_CHANGES_A_SECOND)
+        self._records = _RateLimit("records, counting one for each kB,", MOST_RECORDS_A_SECOND)
+        self._changes = _RateLimit("changes of its alarms", MOST_CHANGES_A_SECOND)
         self._reports: dict[str, Event] = {}
         self.now = logic.clock.now
         #: The last that `retained` gave, or that was stored, under the key `logic`. Empty if there has been none.

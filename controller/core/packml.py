@@ -74,6 +74,15 @@ COMMANDS: dict[Command, tuple[frozenset[State], State]] = {
     Command.COMPLETE: (frozenset({S.EXECUTE, S.HELD, S.SUSPENDED}), S.COMPLETING),
 }
 
+#: From each state in which a machine waits for a person, the command that leads towards Execute.
+NEXT_COMMAND = {
+    S.ABORTED: Command.CLEAR,
+    S.STOPPED: Command.RESET,
+    S.COMPLETE: Command.RESET,
+    S.IDLE: Command.START,
+    S.HELD: Command.UNHOLD,
+}
+
 #: Where each acting state goes when its work is done.
 WHEN_DONE: dict[State, State] = {
     S.RESETTING: S.IDLE,

@@ -1,10 +1,10 @@
 """The pushbuttons, the Local switch and the stack light on the machine itself."""
 
 from controller.core.alarms import Reaction
-from controller.core.door import Door
+from controller.core.commands import Commands
 from controller.core.logic import Logic
 from controller.core.orders import Order, Verb
-from controller.core.packml import ABORT_STATES, HALTING, RUNNING_UP, Command, State
+from controller.core.packml import ABORT_STATES, HALTING, NEXT_COMMAND, RUNNING_UP, Command, State
 from controller.core.timers import Edge
 
 _STUCK_S = 10.0
@@ -14,21 +14,21 @@ _WAITING = frozenset({State.HELD, State.SUSPENDED})
 
 
 class Panel:
-    def __init__(self, logic: Logic, door: Door) -> None:
+    def __init__(self, logic: Logic, commands: Commands) -> None:
         self._logic = logic
-        self._door = door
+        self._commands = commands
         self._stop, self._reset, self._start = Edge(), Edge(), Edge()
         self._local = Edge()
 
     def read_buttons(self) -> None:
         # An unknown input counts as pressed, so that a link's return is not taken for a press.
-        io, state = self._logic.io, self._logic.state
+        io = self._logic.io
         if self._local.rose(not io.local_control.off) and io.local_control.on:
-            self._door.shut_out()
+            self._commands.shut_out()
         if self._stop.rose(not io.stop_released.on) and io.stop_released.off:
             self._press(Command.STOP)
         if self._reset.rose(not io.reset_button.off) and io.reset_button.on:
-            self._press(Command.CLEAR if state is State.ABORTED else Command.RESET)
+            self._press(Command.RESET, Command.CLEAR)
         if self._start.rose(not io.start_button.off) and io.start_button.on:
             self._press_start()
         if io.stop_released.off or io.reset_button.on or io.start_button.on:
@@ -48,9 +48,11 @@ class Panel:
     def _press_start(self) -> None:
         logic = self._logic
         if logic.START_ACTION and logic.io.local_control.on and logic.state in _STARTED:
-            self._door.take(Order(Verb.ACTION, True, logic.START_ACTION))
+            self._commands.take(Order(Verb.ACTION, True, logic.START_ACTION))
         else:
-            self._press(Command.UNHOLD if logic.state is State.HELD else Command.START)
+            self._press(Command.START, Command.UNHOLD)
 
-    def _press(self, command: Command) -> None:
-        self._door.take(Order(Verb.COMMAND, command.value))
+    def _press(self, usual: Command, other: Command | None = None) -> None:
+        """A button with two commands gives the `other` where that is the next one."""
+        command = other if other and NEXT_COMMAND.get(self._logic.state) is other else usual
+        self._commands.take(Order(Verb.COMMAND, command.value))

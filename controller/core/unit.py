@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from controller.core.alarm_memory import postpone_alarms
 from controller.core.boundary import Boundary, Flooding, Stalled, Withheld, checked_rate, described, run_program
-from controller.core.door import LONGEST_TEXT, Door
+from controller.core.commands import LONGEST_TEXT, Commands
 from controller.core.logic import Logic, Setup
 from controller.core.manual import Forcing, Jogging
 from controller.core.orders import Answer, Event, Order, Verb
@@ -39,8 +39,8 @@ class Unit:
         self.jogging = Jogging(logic)
         self.forcing = Forcing(logic)
         self.progress = Progress(logic, self.jogging, self.forcing)
-        self.door = Door(logic, setup, self.progress, self.jogging, self.forcing)
-        self._panel = Panel(logic, self.door)
+        self.commands = Commands(logic, setup, self.progress, self.jogging, self.forcing)
+        self._panel = Panel(logic, self.commands)
         inputs = [signal for signal in logic.io if isinstance(signal, Input)]
         self._outputs = [signal for signal in logic.io if isinstance(signal, Output)]
         # Recordings name a signal by its place in these lists, so their order stays.
@@ -60,7 +60,7 @@ class Unit:
         self.program_withheld = False
         self._first_scan_at: float | None = None
         self._relay_opened_at: float | None = None
-        self.boundary = Boundary(logic, self.progress.packml, self.door.recipes)
+        self.boundary = Boundary(logic, self.progress.packml, self.commands.recipes)
         self._repeats = Repeats()
 
     def step(self, now: float, orders: Iterable[Order] = ()) -> list[Answer]:
@@ -128,7 +128,7 @@ class Unit:
     def _take(self, order: Order) -> Answer:
         events, before = self.logic.events, self._effects()
         first = len(events)
-        answer = self.door.take(order)
+        answer = self.commands.take(order)
         if len(events) > first and (event := events[-1]).kind == "order":
             had_effect = len(events) > first + 1 or self._effects() != before
             events.pop()
@@ -140,7 +140,7 @@ class Unit:
         value = order.value[:LONGEST_TEXT] if isinstance(order.value, str) else order.value
         data = {"name": order.name, "value": value, "client": order.client, "refusal": answer.refusal}
         self._journal(self._repeats.entries_for(self.boundary.now, order.verb.value, data))
-        self.door.refusal = answer.refusal
+        self.commands.refusal = answer.refusal
         return answer
 
     def _journal(self, orders: list[Report]) -> None:
@@ -150,7 +150,7 @@ class Unit:
     def _effects(self) -> tuple[object, ...]:
         """What an order can change without an event to show for it."""
         logic = self.logic
-        settings = (logic.mode, logic.parameters, logic.recipe_name, self.door.recipes.by_name)
+        settings = (logic.mode, logic.parameters, logic.recipe_name, self.commands.recipes.by_name)
         return (*settings, self.jogging.name, {name: force.value for name, force in self.forcing.forces.items()})
 
     def _act(self) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from controller.lab.paper import BLUE, GREY, INK, PALE, RED
+from controller.lab.canvas import BLUE, GREY, INK, PALE, RED
 from controller.lab.series import size_in
 from controller.lab.wording import Run, unit_of
 

@@ -20,7 +20,7 @@ SNAPSHOT_EVERY_S = 10.0
 
 
 @dataclass
-class _Stretch:
+class _Segment:
     begins_s: float
     state: dict[str, Any]
     #: One a scan: time, ages, troubles, input values, all qualities, orders, outputs, state and events.
@@ -46,7 +46,7 @@ class Recorder:
         self._outputs = [signal for signal in unit.logic.io if isinstance(signal, Output) and signal.wired]
         self._signals = [*self._inputs, *self._outputs]
         self._ages = list({id(signal.freshness): signal.freshness for signal in self._signals}.values())
-        self._stretches: deque[_Stretch] = deque()
+        self._segments: deque[_Segment] = deque()
         self._stagger_s = stagger_s
         self._last: tuple[Any, ...] = (None,) * 9
         #: When, and the cause if that is known yet.
@@ -57,16 +57,16 @@ class Recorder:
 
     def between_scans(self, now: float) -> None:
         """Call before the first scan, and after each."""
-        stretches = self._stretches
-        if not stretches or now - stretches[-1].begins_s >= SNAPSHOT_EVERY_S + self._stagger_s:
-            self._stagger_s *= not stretches
+        segments = self._segments
+        if not segments or now - segments[-1].begins_s >= SNAPSHOT_EVERY_S + self._stagger_s:
+            self._stagger_s *= not segments
             try:
                 state = self._snapshots.take()
             except Unrecordable as error:
                 state, self.trouble = {}, str(error)
-            stretches.append(_Stretch(now, state))
-            while len(stretches) > 1 and stretches[1].begins_s <= (self._aborted or (now,))[0] - BEFORE_S:
-                stretches.popleft()
+            segments.append(_Segment(now, state))
+            while len(segments) > 1 and segments[1].begins_s <= (self._aborted or (now,))[0] - BEFORE_S:
+                segments.popleft()
         if self._aborted and now >= self._aborted[0] + AFTER_S:
             self.finish()
 
@@ -87,7 +87,7 @@ class Recorder:
             unit.logic.state,
             tuple(events),
         )
-        self._stretches[-1].scans.append(self._last)
+        self._segments[-1].scans.append(self._last)
         if events and not self._aborted and any(e.kind == "state" and e.name == State.ABORTING.title for e in events):
             by_command = not unit.logic.alarms.first_out and any(map(_is_an_accepted_abort, events))
             self._aborted = (now, "command" if by_command else "")
@@ -101,8 +101,8 @@ class Recorder:
             (at_s, cause), self._aborted = self._aborted, None
             # Only a relay that opens too briefly for its alarm aborts a machine with neither alarm nor command.
             cause = cause or "safety_relay_open"
-            scans = [scan for stretch in self._stretches for scan in stretch.scans]
-            header = self._header(at_s, cause, len(scans), self._stretches[0].state)
+            scans = [scan for segment in self._segments for scan in segment.scans]
+            header = self._header(at_s, cause, len(scans), self._segments[0].state)
             self.finished.append(Recording(self._machine.name, cause, self._lines(header, scans)))
 
     def _header(self, at_s: float, cause: str, scans: int, state: dict[str, Any]) -> dict[str, Any]:

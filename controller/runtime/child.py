@@ -1,6 +1,6 @@
 """The inside of a supervised process.
 
-Its standard input brings the import path and the function to run, and then stays open as a lifeline: if the supervisor
+Its standard input brings the import path and the function to run, and then stays open: if the supervisor
 is killed, the process winds down as it would on SIGTERM. Its standard output carries `ready`, `alive`,
 `stopped` and `failed: WHY`.
 """
@@ -26,7 +26,7 @@ class UncleanStop(Exception):
     """The controller has ended without knowing that every output is off."""
 
 
-class Lifeline:
+class Supervision:
     def __init__(self) -> None:
         self.stopping = asyncio.Event()
         #: A second signal: the user will not wait for a clean stop.
@@ -51,22 +51,22 @@ Job = Callable[..., Awaitable[None]]
 
 
 async def _run(job: Job, arguments: tuple[object, ...]) -> int:
-    loop, lifeline = asyncio.get_running_loop(), Lifeline()
+    loop, supervision = asyncio.get_running_loop(), Supervision()
 
     def orphaned() -> None:
         loop.remove_reader(0)
-        lifeline.stopping.set()
+        supervision.stopping.set()
 
     loop.add_reader(0, orphaned)
     for number in (signal.SIGTERM, signal.SIGINT):
-        loop.add_signal_handler(number, lifeline.signalled)
+        loop.add_signal_handler(number, supervision.signalled)
     os.set_blocking(1, False)
     try:
-        await job(lifeline, *arguments)
+        await job(supervision, *arguments)
     except (CannotStart, UncleanStop) as error:
-        lifeline.say(f"failed: {error}")
+        supervision.say(f"failed: {error}")
         return 1
-    lifeline.say("stopped")
+    supervision.say("stopped")
     return 0
 
 

@@ -100,7 +100,7 @@ class Cell:
             self.decide()
 
 
-class Metronome:
+class ScanTimer:
     """Time is the event loop's monotonic clock, which a step of the wall clock does not move."""
 
     def __init__(self, scan: Scan) -> None:

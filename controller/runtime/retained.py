@@ -17,7 +17,7 @@ from controller.core.orders import Invalid
 from controller.core.packml import Mode, State
 from controller.core.parameters import Recipe, objection_of
 from controller.core.unit import Unit
-from controller.runtime.ledger import Ledger
+from controller.runtime.accounting import Account
 
 log = structlog.get_logger()
 
@@ -26,15 +26,15 @@ def _values(recipe: Recipe | None) -> dict[str, Any] | None:
     return None if recipe is None else recipe.model_dump(mode="json")
 
 
-def retained_of(unit: Unit, ledger: Ledger) -> dict[str, Any]:
+def retained_of(unit: Unit, account: Account) -> dict[str, Any]:
     """If the program's own part fails, the last that was good stands in for it, and the rest is kept all the same."""
-    logic, setup, book = unit.logic, unit.setup, unit.door.recipes
+    logic, setup, book = unit.logic, unit.setup, unit.commands.recipes
     if not unit.program_withheld:
         unit.attempt(unit.boundary.ask_for_retained)
     return {
         "good": logic.counts.good,
         "defective": logic.counts.defective,
-        "seconds": [[mode, state, seconds] for (mode, state), seconds in ledger.seconds().items()],
+        "seconds": [[mode, state, seconds] for (mode, state), seconds in account.seconds().items()],
         "recipe": {"value": logic.recipe_name, "over": setup.recipe},
         "parameters": {
             name: {"value": getattr(logic.parameters, name), "over": getattr(setup.parameters, name)}
@@ -53,7 +53,7 @@ def retained_of(unit: Unit, ledger: Ledger) -> dict[str, Any]:
     }
 
 
-def restore(machine: str, unit: Unit, ledger: Ledger, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
+def restore(machine: str, unit: Unit, account: Account, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Returns the edits that the plant file has overruled, for the journal: they are kept nowhere else.
 
     A failure aborts this machine alone. What was stored is then journalled, and stays stored until a Clear.
@@ -61,7 +61,7 @@ def restore(machine: str, unit: Unit, ledger: Ledger, retained: Mapping[str, Any
     dropped: list[dict[str, Any]] = []
     try:
         unit.boundary.retained = {"logic": retained["logic"]} if "logic" in retained else {}
-        dropped = _restore_shared(unit, ledger, retained)
+        dropped = _restore_shared(unit, account, retained)
         if unit.boundary.retained and not unit.program_withheld:
             # It is given a copy, which it may spoil.
             unit.ask(unit.logic.restore, copy.deepcopy(retained["logic"]))
@@ -73,10 +73,10 @@ def restore(machine: str, unit: Unit, ledger: Ledger, retained: Mapping[str, Any
     return dropped
 
 
-def _restore_shared(unit: Unit, ledger: Ledger, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
-    logic, setup, book = unit.logic, unit.setup, unit.door.recipes
+def _restore_shared(unit: Unit, account: Account, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
+    logic, setup, book = unit.logic, unit.setup, unit.commands.recipes
     logic.counts.good, logic.counts.defective = retained["good"], retained["defective"]
-    ledger.totals_s.update({(Mode(mode), State(state)): seconds for mode, state, seconds in retained["seconds"]})
+    account.totals_s.update({(Mode(mode), State(state)): seconds for mode, state, seconds in retained["seconds"]})
     dropped = [*_restore_parameters(unit, retained["parameters"]), *_restore_recipes(unit, retained["recipes"])]
     selected = retained["recipe"]
     if selected["over"] == setup.recipe and selected["value"] in book.by_name:
@@ -100,7 +100,7 @@ def _restore_parameters(unit: Unit, stored: Mapping[str, Any]) -> list[dict[str,
 
 
 def _restore_recipes(unit: Unit, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
-    book, dropped = unit.door.recipes, []
+    book, dropped = unit.commands.recipes, []
     for name, edit in stored.items():
         try:
             # Compared as recipes, so that a setting which a later release has added makes no difference.

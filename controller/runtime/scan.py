@@ -9,8 +9,8 @@ from controller.devices.catalog import driver_for
 from controller.links.transport import Transport
 from controller.plant import Plant
 from controller.recorder.recording import Recorder
+from controller.runtime.accounting import Account
 from controller.runtime.image import images_of
-from controller.runtime.ledger import Ledger
 from controller.runtime.polling import Poller
 from controller.runtime.station import Station
 
@@ -53,7 +53,7 @@ class Scan:
             for n, (name, unit) in enumerate(self.units.items())
             if record
         }
-        self.ledgers = {name: Ledger(unit.logic, unit.ideal_per_min) for name, unit in self.units.items()}
+        self.accounts = {name: Account(unit.logic, unit.ideal_per_min) for name, unit in self.units.items()}
         self._waiting: dict[str, list[tuple[Order, Reply]]] = {}
 
     def submit(self, machine: str, order: Order, reply: Reply) -> None:
@@ -98,8 +98,8 @@ class Scan:
 
     def between_scans(self, now: float) -> None:
         """Work that can wait until the outputs have been written."""
-        for name, ledger in self.ledgers.items():
-            if period := self.units[name].attempt(ledger.note):
+        for name, account in self.accounts.items():
+            if period := self.units[name].attempt(account.note):
                 self._observer(name, period)
         self._serve_recorders(now)
 

@@ -1,4 +1,4 @@
-"""The scan process: links, machines and the feed to the server, from start-up to a safe stop."""
+"""The scan process: links, machines and the link to the server, from start-up to a safe stop."""
 
 import asyncio
 import gc
@@ -11,13 +11,13 @@ from controller.core.packml import STILL, Command
 from controller.links.catalog import transport_for
 from controller.plant import Plant
 from controller.runtime import realtime
-from controller.runtime.child import CannotStart, Lifeline, UncleanStop
-from controller.runtime.feed import LONGEST_MESSAGE, Feed
+from controller.runtime.child import CannotStart, Supervision, UncleanStop
 from controller.runtime.handover import latest_retained
-from controller.runtime.pacing import Metronome
+from controller.runtime.pacing import ScanTimer
 from controller.runtime.recordings import RecordingSaver
 from controller.runtime.retained import restore
 from controller.runtime.scan import Scan
+from controller.runtime.server_link import LONGEST_MESSAGE, ServerLink
 from controller.runtime.stalls import LONGEST_START_S, StallWatch, longest_call_s
 from controller.runtime.system_tags import all_tags
 from controller.store.sqlite import StoreError
@@ -31,15 +31,15 @@ _SIGN_OF_LIFE_S = 0.5
 
 
 class ScanProcess:
-    def __init__(self, plant: Plant, lifeline: Lifeline, socket: Path) -> None:
+    def __init__(self, plant: Plant, supervision: Supervision, socket: Path) -> None:
         self._loop = asyncio.get_running_loop()
-        self._lifeline = lifeline
+        self._supervision = supervision
         self._socket = socket
         self.transports = {name: transport_for(link) for name, link in plant.links.items()}
         self.scan = Scan(plant, self.transports, dict.fromkeys(plant.links, self._loop.time), self._note, record=True)
         self._saver = RecordingSaver(plant.state_dir, self.scan.recorders.values(), self._note)
-        self.metronome = Metronome(self.scan)
-        self.feed = Feed(self.scan, all_tags(self.scan, self.metronome.timing))
+        self.scan_timer = ScanTimer(self.scan)
+        self.server_link = ServerLink(self.scan, all_tags(self.scan, self.scan_timer.timing))
         self._stalls = StallWatch(longest_call_s(plant))
         self._restore()
         self._owners: list[asyncio.Task[None]] = []
@@ -48,36 +48,36 @@ class ScanProcess:
 
     async def run(self) -> None:
         self._owners = [
-            asyncio.create_task(poller.run(self.metronome.paces[link])) for link, poller in self.scan.pollers.items()
+            asyncio.create_task(poller.run(self.scan_timer.paces[link])) for link, poller in self.scan.pollers.items()
         ]
-        listener = await asyncio.start_unix_server(self.feed.serve, self._socket, limit=LONGEST_MESSAGE)
+        listener = await asyncio.start_unix_server(self.server_link.serve, self._socket, limit=LONGEST_MESSAGE)
         # What exists now lives for good, and a collection that walked it would cost a scan.
         gc.freeze()
         for refusal in realtime.apply(self.scan.plant.realtime):
             log.warning("real time is not to be had", why=refusal)
-        self._lifeline.ready()
+        self._supervision.ready()
         try:
             with self._stalls.watching():
-                while not self._lifeline.stopping.is_set():
+                while not self._supervision.stopping.is_set():
                     await self._cycle()
                 await self._stop_machines()
         finally:
             unconfirmed = await self._write_safe_outputs()
             listener.close()
-            await self.feed.close()
+            await self.server_link.close()
             await self._saver.close()
         if unconfirmed:
             raise UncleanStop(f"{', '.join(unconfirmed)} did not confirm the safe state, so outputs may still be on")
 
     async def _cycle(self) -> None:
-        await self.metronome.cycle()
+        await self.scan_timer.cycle()
         self._stalls.rewind()
-        self.feed.publish()
+        self.server_link.publish()
         self.scan.between_scans(self._loop.time())
         self._saver.work()
         if self._loop.time() - self._alive_at > _SIGN_OF_LIFE_S:
             self._alive_at = self._loop.time()
-            self._lifeline.alive()
+            self._supervision.alive()
             self._log_devices()
             for owner in self._owners:
                 if owner.done():
@@ -89,12 +89,12 @@ class ScanProcess:
         self._command_all(Command.STOP, even_if_still=True)
         gives_up_at = self._loop.time() + STOP_WITHIN_S
         await self._cycle()
-        while self._moving() and self._loop.time() < gives_up_at and not self._lifeline.hurried:
+        while self._moving() and self._loop.time() < gives_up_at and not self._supervision.hurried:
             await self._cycle()
         self._command_all(Command.ABORT)
         await self._cycle()
-        for name, ledger in self.scan.ledgers.items():
-            if period := self.scan.units[name].attempt(ledger.close):
+        for name, account in self.scan.accounts.items():
+            if period := self.scan.units[name].attempt(account.close):
                 self._note(name, period)
 
     async def _write_safe_outputs(self) -> dict[str, str]:
@@ -106,8 +106,8 @@ class ScanProcess:
         while self._loop.time() < gives_up_at and any(poller.unconfirmed for poller in pollers):
             if all(owner.done() for owner in self._owners):
                 break
-            self._lifeline.alive()
-            await self.metronome.turn_links()
+            self._supervision.alive()
+            await self.scan_timer.turn_links()
         unconfirmed = {name: why for poller in pollers for name, why in poller.unconfirmed.items()}
         for owner in self._owners:
             owner.cancel()
@@ -136,13 +136,13 @@ class ScanProcess:
             raise CannotStart(str(error)) from None
         for name, unit in self.scan.units.items():
             if name in stored:
-                for edit in restore(name, unit, self.scan.ledgers[name], stored[name]):
-                    self.feed.note(name, Event(0.0, "record", "edit_overruled", edit))
+                for edit in restore(name, unit, self.scan.accounts[name], stored[name]):
+                    self.server_link.note(name, Event(0.0, "record", "edit_overruled", edit))
 
     def _note(self, machine: str, event: Event) -> None:
         if event.kind != "period":
             log.info(event.kind, machine=machine, what=event.name, data=event.data)
-        self.feed.note(machine, event)
+        self.server_link.note(machine, event)
 
     def _log_devices(self) -> None:
         for name, station in self.scan.stations.items():
@@ -156,7 +156,7 @@ class ScanProcess:
                     log.warning("device offline", device=name, why=station.trouble)
 
 
-async def run_scan(lifeline: Lifeline, plant: Plant, socket: Path) -> None:
+async def run_scan(supervision: Supervision, plant: Plant, socket: Path) -> None:
     with StallWatch(LONGEST_START_S).watching():
-        process = ScanProcess(plant, lifeline, socket)
+        process = ScanProcess(plant, supervision, socket)
     await process.run()

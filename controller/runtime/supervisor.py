@@ -23,7 +23,7 @@ _FIRST_RESTART_S, _LONGEST_RESTART_S = 0.1, 10.0
 
 @dataclass(frozen=True)
 class Part:
-    """`job` names a coroutine function, as `module:name`. It is given a `Lifeline` and then `arguments`."""
+    """`job` names a coroutine function, as `module:name`. It is given a `Supervision` and then `arguments`."""
 
     name: str
     job: str
@@ -73,9 +73,9 @@ class Supervisor:
         loop = asyncio.get_running_loop()
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             loop.add_signal_handler(number, self._signalled)
-        keepers = [asyncio.create_task(self._keep(child)) for child in self._children.values()]
-        for keeper in keepers:
-            keeper.add_done_callback(lambda _: self.stopping.set())
+        watchers = [asyncio.create_task(self._watch(child)) for child in self._children.values()]
+        for watcher in watchers:
+            watcher.add_done_callback(lambda _: self.stopping.set())
         try:
             await self.stopping.wait()
         finally:
@@ -83,9 +83,9 @@ class Supervisor:
             notify("STOPPING=1")
             for child in self._children.values():
                 await self._stop(child)
-            for keeper in keepers:
-                keeper.cancel()
-            ended = await asyncio.gather(*keepers, return_exceptions=True)
+            for watcher in watchers:
+                watcher.cancel()
+            ended = await asyncio.gather(*watchers, return_exceptions=True)
         if failure := self._failure or next((end for end in ended if isinstance(end, Exception)), None):
             raise failure
         for child in self._children.values():
@@ -97,7 +97,7 @@ class Supervisor:
             next(iter(self._children.values())).send(signal.SIGTERM)
         self.stopping.set()
 
-    async def _keep(self, child: _Child) -> None:
+    async def _watch(self, child: _Child) -> None:
         if child.part.after:
             await self._children[child.part.after].was_ready.wait()
         loop, pause_s = asyncio.get_running_loop(), _FIRST_RESTART_S

@@ -23,7 +23,7 @@ def declared_tags(plant: Plant) -> dict[str, dict[str, Tag]]:
 def all_tags(scan: Scan, timing: Timing) -> dict[str, dict[str, Tag]]:
     """By machine, and `System` for the rest."""
     tags = {
-        name: machine_tags(unit, scan.plant.machines[name], scan.ledgers[name]) for name, unit in scan.units.items()
+        name: machine_tags(unit, scan.plant.machines[name], scan.accounts[name]) for name, unit in scan.units.items()
     }
     return tags | {SYSTEM: {tag.name: tag for tag in _system_tags(scan, timing)}}
 

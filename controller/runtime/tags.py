@@ -12,13 +12,13 @@ from controller.core.alarms import Alarm
 from controller.core.boundary import checked_rate
 from controller.core.logic import Logic
 from controller.core.orders import Order, Scalar, Verb
-from controller.core.packml import STILL, State
+from controller.core.packml import NEXT_COMMAND, STILL, State
 from controller.core.parameters import bounds_of, unit_of
 from controller.core.plain import plain_text
 from controller.core.signals import COUNTER_RANGE, Input, Kind, Quality, Signal
 from controller.core.unit import Unit
 from controller.plant import Machine
-from controller.runtime.ledger import Ledger
+from controller.runtime.accounting import Account
 from controller.runtime.manifest import manifest_of
 
 
@@ -76,7 +76,7 @@ class Tag:
         return Order(self.verb, value, name, client)
 
 
-def machine_tags(unit: Unit, machine: Machine, ledger: Ledger) -> dict[str, Tag]:
+def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Tag]:
     text = DataType.STRING
     tags = [
         Tag("Type", text, "Type of machine", lambda: machine.type, fixed=True),
@@ -88,7 +88,7 @@ def machine_tags(unit: Unit, machine: Machine, ledger: Ledger) -> dict[str, Tag]
             fixed=True,
         ),
         *logic_tags(unit),
-        *_ledger_tags(unit, ledger),
+        *_account_tags(unit, account),
     ]
     return {tag.name: tag for tag in tags}
 
@@ -109,17 +109,19 @@ def _manifest(machine: Machine, logic: Logic) -> str:
 
 def _state_tags(unit: Unit) -> Iterator[Tag]:
     logic, text, integer = unit.logic, DataType.STRING, DataType.INT32
-    book = unit.door.recipes
+    book = unit.commands.recipes
     book_as_json = lru_cache(maxsize=1)(lambda revision: book.as_json())
 
     def hindrance() -> str:
         """Whether a Clear would be taken is no question for the program, which may be waiting for one."""
-        return unit.door.hindrance() if logic.state is State.ABORTED else unit.ask(unit.door.hindrance)
+        return unit.commands.hindrance() if logic.state is State.ABORTED else unit.ask(unit.commands.hindrance)
 
     yield Tag("State", integer, "PackML state, 1-17", lambda: logic.state.value)
     yield Tag("StateName", text, "PackML state", lambda: logic.state.title)
     yield Tag("Command", integer, "PackML command, 1-10. It reads 0", lambda: 0, Verb.COMMAND, fixed=True)
-    yield Tag("Refusal", text, "Why the last command was refused", lambda: unit.door.refusal)
+    onwards = "The command that leads from this state towards Execute, or 0 if the machine waits for none"
+    yield Tag("NextCommand", integer, onwards, lambda: int(NEXT_COMMAND.get(logic.state, 0)))
+    yield Tag("Refusal", text, "Why the last command was refused", lambda: unit.commands.refusal)
     yield Tag("Mode", integer, "1 Production, 2 Maintenance, 3 Manual", lambda: logic.mode.value, Verb.MODE)
     yield Tag("Recipe", text, "The recipe in use", lambda: logic.recipe_name, Verb.RECIPE)
     yield Tag("Recipes", text, "The recipes' names, one a line", lambda: "\n".join(book.by_name))
@@ -138,7 +140,7 @@ def _state_tags(unit: Unit) -> Iterator[Tag]:
     yield Tag("Counts.Defective", DataType.UINT32, "Rejects", lambda: logic.counts.defective % COUNTER_RANGE)
 
 
-def _ledger_tags(unit: Unit, ledger: Ledger) -> Iterator[Tag]:
+def _account_tags(unit: Unit, account: Account) -> Iterator[Tag]:
     logic, number, per_min = unit.logic, DataType.DOUBLE, "1/min"
 
     def speed(hook: str) -> Callable[[], float]:
@@ -146,14 +148,14 @@ def _ledger_tags(unit: Unit, ledger: Ledger) -> Iterator[Tag]:
 
     @lru_cache(maxsize=1)
     def times(second: int) -> str:
-        totals = [[mode, state, seconds] for (mode, state), seconds in ledger.seconds().items()]
+        totals = [[mode, state, seconds] for (mode, state), seconds in account.seconds().items()]
         now = logic.clock.now
         return json.dumps(
-            {"mode_s": int(now - ledger.mode_since_s), "state_s": int(now - ledger.state_since_s), "totals": totals}
+            {"mode_s": int(now - account.mode_since_s), "state_s": int(now - account.state_since_s), "totals": totals}
         )
 
-    running_h = lru_cache(maxsize=1)(lambda second: ledger.running_h())
-    yield Tag("Speed.Actual", number, "Products a minute, over the last minute", ledger.per_min, unit=per_min)
+    running_h = lru_cache(maxsize=1)(lambda second: account.running_h())
+    yield Tag("Speed.Actual", number, "Products a minute, over the last minute", account.per_min, unit=per_min)
     yield Tag("Speed.Target", number, "Products a minute that it aims at", speed("target_per_min"), Verb.SPEED, per_min)
     yield Tag(
         "Speed.Ideal", number, "Products a minute at the recipe's full speed", speed("ideal_per_min"), unit=per_min

@@ -15,12 +15,12 @@ from pydantic import ValidationError
 
 from controller.lab import report
 from controller.plant import Plant
-from controller.server.desk import Denied, Desk
-from controller.server.keeper import Keeper
-from controller.server.methods import Argument, Method, Methods
-from controller.server.queries import ask
-from controller.server.stack.front import Visitor
+from controller.server.commands.methods import Argument, Method, Methods
+from controller.server.commands.orders import Denied, OrderRouter
+from controller.server.production.queries import ask
+from controller.server.stack.application import Caller
 from controller.server.stack.space import own
+from controller.server.storage.database import Storage
 from controller.store import analyses, journal
 from controller.store.users import Role
 
@@ -67,44 +67,44 @@ class Printer:
 
 
 class Analyses:
-    def __init__(self, machine: str, lab: str, desk: Desk, keeper: Keeper, printer: Printer) -> None:
-        self._machine, self._desk, self._keeper, self._printer = machine, desk, keeper, printer
+    def __init__(self, machine: str, lab: str, router: OrderRouter, storage: Storage, printer: Printer) -> None:
+        self._machine, self._router, self._storage, self._printer = machine, router, storage, printer
         self._lab = {"lab": lab} if lab else {}
         #: Of two corrections at once, the second must see the first.
         self._correcting = asyncio.Lock()
 
-    async def search(self, visitor: Visitor, text: str | None) -> Sequence[Any]:
+    async def search(self, caller: Caller, text: str | None) -> Sequence[Any]:
         try:
             search = analyses.Search.model_validate_json(text or "{}")
         except ValidationError:
             raise Denied(_Codes.BadOutOfRange) from None
         return [json.dumps(await self._find(search), ensure_ascii=False)]
 
-    async def correct(self, visitor: Visitor, number: int, changes: str | None, reason: str | None) -> Sequence[Any]:
+    async def correct(self, caller: Caller, number: int, changes: str | None, reason: str | None) -> Sequence[Any]:
         async with self._correcting:
             run = await self._run(number)
             try:
                 data = analyses.correction(run, analyses.Changes.model_validate_json(changes or ""), reason or "")
             except (ValidationError, analyses.Uncorrectable) as error:
                 why = error.errors()[0]["msg"] if isinstance(error, ValidationError) else str(error)
-                self._desk.note_refusal(visitor, self._machine, "call", "CorrectAnalysis", changes, why)
+                self._router.note_refusal(caller, self._machine, "call", "CorrectAnalysis", changes, why)
                 raise Denied(_Codes.BadOutOfRange) from None
-            if self._keeper.trouble:
+            if self._storage.trouble:
                 raise Denied(_Codes.BadResourceUnavailable)
-            event = journal.entry("record", analyses.CORRECTION, self._machine, client=visitor.client, **data)
-            self._keeper.note(event)
-            if not await self._keeper.save():
+            event = journal.entry("record", analyses.CORRECTION, self._machine, client=caller.client, **data)
+            self._storage.note(event)
+            if not await self._storage.save():
                 raise Denied(_Codes.BadResourceUnavailable)
             return [json.dumps(await self._run(number), ensure_ascii=False)]
 
-    async def report(self, visitor: Visitor, number: int, form: str | None) -> Sequence[Any]:
+    async def report(self, caller: Caller, number: int, form: str | None) -> Sequence[Any]:
         if (form := (form or "").lower()) not in report.FORMS:
             raise Denied(_Codes.BadOutOfRange)
         run = await self._run(number)
         return [await self._printer.make(run, form), report.file_name(run, form)]
 
     async def _find(self, search: analyses.Search) -> list[dict[str, Any]]:
-        runs = await ask(self._keeper, partial(analyses.find, machine=self._machine, search=search))
+        runs = await ask(self._storage, partial(analyses.find, machine=self._machine, search=search))
         return [run | self._lab for run in runs]
 
     async def _run(self, number: int) -> dict[str, Any]:
@@ -113,7 +113,7 @@ class Analyses:
         return found[0]
 
 
-def add_analyses(methods: Methods, desk: Desk, keeper: Keeper, plant: Plant) -> None:
+def add_analyses(methods: Methods, router: OrderRouter, storage: Storage, plant: Plant) -> None:
     def text(name: str, description: str = "JSON") -> Argument:
         return Argument(name, _Type.String, description)
 
@@ -122,7 +122,7 @@ def add_analyses(methods: Methods, desk: Desk, keeper: Keeper, plant: Plant) -> 
     wanted = number, text("Format", ", ".join(report.FORMS))
     document = Argument("Content", _Type.ByteString), text("FileName", "")
     for name in (name for name, machine in plant.machines.items() if machine.type == "shaker"):
-        runs = Analyses(name, plant.lab, desk, keeper, printer)
+        runs = Analyses(name, plant.lab, router, storage, printer)
         method = Method("Analyses", Role.VIEWER, runs.search, [text("Search")], [text("Runs")], name)
         methods.add(own(name), method, "Search the stored sieve analyses, newest first")
         method = Method("CorrectAnalysis", Role.OPERATOR, runs.correct, correction, [text("Run")], name)

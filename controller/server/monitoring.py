@@ -17,7 +17,7 @@ from prometheus_client.registry import Collector
 from controller.core.packml import State
 from controller.plant import Plant
 from controller.runtime.system_tags import SYSTEM
-from controller.server.conditions import alarms_of
+from controller.server.alarms.conditions import alarms_of
 
 #: Given an owner and a tag's name. None while the scan is down.
 ReadTag = Callable[[str, str], Any]

@@ -13,18 +13,18 @@ from asyncua import ua
 
 from controller.plant import Plant
 from controller.plant.schema import MetricsSettings
-from controller.runtime.child import CannotStart, Lifeline
+from controller.runtime.child import CannotStart, Supervision
 from controller.runtime.handover import hand_over
-from controller.server.desk import Desk
-from controller.server.gatekeeper import Gatekeeper
-from controller.server.historian import Historian
-from controller.server.history_reads import HistoryReads
-from controller.server.keeper import Keeper
-from controller.server.mirror import Mirror
-from controller.server.reception import Reception
+from controller.server.address_space import AddressSpace
+from controller.server.authentication import Authenticator
+from controller.server.commands.orders import OrderRouter
+from controller.server.history.historian import Historian
+from controller.server.history.reads import HistoryReads
 from controller.server.scan_link import ScanLink
 from controller.server.stack.server import UaServer
-from controller.server.workers import RetryingWorker, StorageFailed, Worker
+from controller.server.storage.database import Storage
+from controller.server.storage.workers import RetryingWorker, StorageFailed, Worker
+from controller.server.tag_writes import RequestHandler
 from controller.store import history
 from controller.store.certificates import FOLDER, Identity, identity_in
 from controller.store.database import FILE_NAME, open_database, read_database
@@ -48,29 +48,34 @@ class ServerProcess:
         reader = resources.enter_context(
             closing(RetryingWorker(path, partial(open_database, state), meanwhile=partial(read_database, state)))
         )
-        self._keeper = Keeper(writer, reader, lambda number: self._scan.send({"stored": number}))
+        self._storage = Storage(writer, reader, lambda number: self._scan.send({"stored": number}))
         self._historian, self._samples = _history(plant, resources)
         self._identity = _identity(plant)
-        self._gate = Gatekeeper(plant, self._keeper)
-        self.server = UaServer(self._gate)
+        self._authenticator = Authenticator(plant, self._storage)
+        self.server = UaServer(self._authenticator)
 
     async def build(self) -> None:
-        plant, core, desk = self._plant, self.server.iserver, Desk(self._scan, self._keeper)
+        plant, core, router = self._plant, self.server.iserver, OrderRouter(self._scan, self._storage)
         # Nothing made here is garbage, and looking for some would take a third of the time.
         gc.disable()
         try:
             await self.server.prepare(plant.name, plant.server.url, self._identity, plant.server.anonymous != "none")
-            self.mirror = mirror = Mirror(plant, core, desk, self._keeper, self._historian)
+            self.address_space = address_space = AddressSpace(plant, core, router, self._storage, self._historian)
         finally:
             gc.enable()
         past = HistoryReads(
-            core.space, core.space.types, mirror.tags, mirror.conditions, self._samples, self._keeper.read
+            core.space,
+            core.space.types,
+            address_space.tags,
+            address_space.conditions,
+            self._samples,
+            self._storage.read,
         )
-        core.front = Reception(core.space, mirror.tags, desk, mirror.methods, past)
-        await self._gate.read_users()
-        await mirror.load()
+        core.application = RequestHandler(core.space, address_space.tags, router, address_space.methods, past)
+        await self._authenticator.read_users()
+        await address_space.load()
 
-    async def run(self, lifeline: Lifeline) -> None:
+    async def run(self, supervision: Supervision) -> None:
         url = self._plant.server.url
         try:
             await self.server.listen()
@@ -79,49 +84,49 @@ class ServerProcess:
             raise CannotStart(f"Cannot serve {url}: {error.strerror}. {remedy}") from None
         log.info("serving", url=url, certificate=self._identity.certificate.thumbprint)
         async with asyncio.TaskGroup() as group:
-            jobs = self._scan.run(), self._keeper.run(), self._historian.run(), self._review(), _trim_heap()
-            tasks = [group.create_task(job) for job in (*jobs, self._give_signs_of_life(lifeline))]
-            lifeline.ready()
-            await lifeline.stopping.wait()
+            jobs = self._scan.run(), self._storage.run(), self._historian.run(), self._review(), _trim_heap()
+            tasks = [group.create_task(job) for job in (*jobs, self._give_signs_of_life(supervision))]
+            supervision.ready()
+            await supervision.stopping.wait()
             if self._scan.connected:
                 await asyncio.sleep(_LAST_WORDS_S)
             for task in tasks:
                 task.cancel()
-        await self._keeper.close()
+        await self._storage.close()
         await self._historian.save()
         await self.server.stop()
 
-    async def _give_signs_of_life(self, lifeline: Lifeline) -> None:
+    async def _give_signs_of_life(self, supervision: Supervision) -> None:
         """It waits for nothing but the event loop: a new server would be no cure for a slow disk."""
         while True:
-            lifeline.alive()
-            self._scan.send({"storage_failed": bool(self.mirror.storage_trouble)})
+            supervision.alive()
+            self._scan.send({"storage_failed": bool(self.address_space.storage_trouble)})
             await asyncio.sleep(_REVIEW_EVERY_S)
 
     async def _review(self) -> None:
         """A user who is removed or changed, and a client that is no longer trusted, lose their sessions."""
         while True:
             await asyncio.sleep(_REVIEW_EVERY_S)
-            await self.mirror.review()
-            await self._gate.read_users()
+            await self.address_space.review()
+            await self._authenticator.read_users()
             for session in self.server.iserver.sessions:
-                if session.is_activated() and not self._gate.still_admits(session.visitor):
+                if session.is_activated() and not self._authenticator.still_admits(session.caller):
                     if session.channel:
                         session.channel.hang_up(ua.StatusCodes.BadUserAccessDenied, "This session has lost its rights")
                     await session.close_session()
 
     async def _receive(self, message: dict[str, Any]) -> None:
         if "greeting" in message:
-            self._keeper.life = message["greeting"]["life"]
+            self._storage.life = message["greeting"]["life"]
             hand_over(self._socket, {})
-        self._keeper.add(message.get("retained", {}), message.get("events", ()))
-        await self.mirror.receive(message)
+        self._storage.add(message.get("retained", {}), message.get("events", ()))
+        await self.address_space.receive(message)
 
     async def _lose_scan(self) -> None:
         log.warning("the scan has gone")
-        hand_over(self._socket, self._keeper.retained)
-        await self.mirror.lose_scan()
-        await self._keeper.save()
+        hand_over(self._socket, self._storage.retained)
+        await self.address_space.lose_scan()
+        await self._storage.save()
 
 
 async def _trim_heap() -> None:
@@ -159,10 +164,10 @@ def _identity(plant: Plant) -> Identity:
     return identity
 
 
-def _serve_metrics(plant: Plant, where: MetricsSettings, mirror: Mirror, resources: ExitStack) -> None:
+def _serve_metrics(plant: Plant, where: MetricsSettings, address_space: AddressSpace, resources: ExitStack) -> None:
     from controller.server.monitoring import Monitor, monitoring
 
-    monitor = Monitor(plant, mirror.tags.value, lambda: mirror.storage_trouble)
+    monitor = Monitor(plant, address_space.tags.value, lambda: address_space.storage_trouble)
     try:
         resources.enter_context(monitoring(monitor, where.host, where.port))
     except OSError as error:
@@ -170,7 +175,7 @@ def _serve_metrics(plant: Plant, where: MetricsSettings, mirror: Mirror, resourc
         raise CannotStart(f"Cannot serve metrics on {where.host}:{where.port}: {error.strerror}. {remedy}") from None
 
 
-async def run_server(lifeline: Lifeline, plant: Plant, socket: Path) -> None:
+async def run_server(supervision: Supervision, plant: Plant, socket: Path) -> None:
     with ExitStack() as resources:
         try:
             process = ServerProcess(plant, socket, resources)
@@ -180,6 +185,6 @@ async def run_server(lifeline: Lifeline, plant: Plant, socket: Path) -> None:
         except StorageFailed as error:
             raise CannotStart(f"Cannot read {plant.state_dir / FILE_NAME}: {error}.") from None
         if plant.metrics:
-            _serve_metrics(plant, plant.metrics, process.mirror, resources)
+            _serve_metrics(plant, plant.metrics, process.address_space, resources)
         gc.freeze()
-        await process.run(lifeline)
+        await process.run(supervision)

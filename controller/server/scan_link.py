@@ -1,4 +1,4 @@
-"""The server's end of the socket to the scan, whose messages `controller.runtime.feed` describes."""
+"""The server's end of the socket to the scan, whose messages `controller.runtime.server_link` describes."""
 
 import asyncio
 import json
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from controller.core.orders import Answer, Order
-from controller.runtime.feed import LONGEST_MESSAGE
+from controller.runtime.server_link import LONGEST_MESSAGE
 
 #: The heartbeat changes with every scan, so silence for this long means that the scan hangs.
 SILENT_AFTER_S = 1.0

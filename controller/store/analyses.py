@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
-from controller.core.door import LONGEST_TEXT
+from controller.core.commands import LONGEST_TEXT
 from controller.core.parameters import Settings
 from controller.lab.analysis import UnusableMasses, plain
 from controller.machines.shaker.guide import LEAST_CHARGE_G, MOST_MASS_G

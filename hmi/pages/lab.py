@@ -4,7 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
-from hmi.commands import COMMANDS, NEXT_COMMAND
+from hmi.commands import COMMANDS, next_command
 from hmi.frame import path_of
 from hmi.link import Refused
 from hmi.pages import analyses
@@ -74,7 +74,7 @@ def _prompt(screen: Screen, view: View) -> None:
     t = screen.t
 
     def says() -> str:
-        instruction, alarm, command = view["Values.instruction"], view["Alarm"], NEXT_COMMAND.get(view["StateName"])
+        instruction, alarm, command = view["Values.instruction"], view["Alarm"], next_command(view)
         if alarm and command:
             return f"{t(alarm)}. {t(view['Remedy'] or '')}"
         if instruction:
@@ -87,7 +87,7 @@ def _prompt(screen: Screen, view: View) -> None:
 
     def keys() -> None:
         prompt, fraction = view["Values.prompt"], view["Values.fraction"]
-        if command := NEXT_COMMAND.get(view["StateName"]):
+        if command := next_command(view):
             button(screen, f"{command} (command)", partial(view.write, "Command", COMMANDS[command][0]), classes="main")
         elif prompt == "weigh" and "Signals.balance_mass_g" in view.machine.tags:
             button(screen, "Take from the balance", partial(view.write, "Actions.take_mass", fraction), classes="main")
@@ -115,7 +115,7 @@ def _prompt(screen: Screen, view: View) -> None:
             figure(screen, view, "Speed", "Values.speed_rpm")
         with box("keys"):
             rebuild_on(
-                screen, box("keys"), lambda: (view["StateName"], view["Values.prompt"], view["Values.fraction"]), keys
+                screen, box("keys"), lambda: (next_command(view), view["Values.prompt"], view["Values.fraction"]), keys
             )
             with box("keys") as typing:
                 entry = field(t("Mass, g"), classes="short").props("inputmode=decimal")
@@ -179,6 +179,6 @@ def _describe(screen: Screen, view: View) -> None:
     t = screen.t
     with dialog(screen, t("Describe the sample"), "Save", save):
         sample, material = field(t("Sample"), view["Values.sample"]), field(t("Material"), view["Values.material"])
-        operator = field(t("Operator"), screen.visit.user or view["Values.operator"] or "")
+        operator = field(t("Operator"), screen.session.user or view["Values.operator"] or "")
         density = field(f"{t('Apparent density')}, g/cm³", view["Values.density_g_cm3"])
         stack = choice(t("Stack"), view["Recipes"].splitlines(), view["Recipe"])

@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from hmi.commands import COMMANDS, HALTS, NEXT_COMMAND
+from hmi.commands import COMMANDS, HALTS, next_command
 from hmi.drawings import DRAWINGS
 from hmi.frame import path_of, top_priority, trouble_of
 from hmi.pages import diagnostics, lab, maintenance, manual, recipes
@@ -65,7 +65,7 @@ def command_key(screen: Screen, view: View, name: str) -> None:
     give = partial(view.write, "Command", number)
     asks = partial(ask_first, screen, "Run the product out, and end the batch?", "Complete the batch", give)
     key = button(screen, f"{name} (command)", asks if name == "Complete" else give, why_not, name.lower())
-    screen.paint(lambda: restyle(key, f"key {name.lower()} {'main' * (NEXT_COMMAND.get(view['StateName']) == name)}"))
+    screen.paint(lambda: restyle(key, f"key {name.lower()} {'main' * (next_command(view) == name)}"))
 
 
 def _halt_key(screen: Screen, view: View, name: str) -> None:
@@ -113,7 +113,7 @@ def _standing(screen: Screen, view: View) -> None:
             return t(view["Remedy"])
         if view["Hindrance"]:
             return t(view["Hindrance"])
-        command = NEXT_COMMAND.get(view["StateName"])
+        command = next_command(view)
         return t(f"Next: {command} (command)") if command else t(view["Values.instruction"] or "")
 
     with panel(classes="standing"):

@@ -14,7 +14,7 @@ _TIMEOUT = aiohttp.ClientTimeout(3)
 
 
 async def _ask(screen: Screen, method: str, *path: str) -> Any:
-    url = "/".join([str(screen.visits.settings.sim_url).rstrip("/"), "machines", *map(quote, path)])
+    url = "/".join([str(screen.sessions.settings.sim_url).rstrip("/"), "machines", *map(quote, path)])
     try:
         async with aiohttp.request(method, url, timeout=_TIMEOUT, raise_for_status=True) as reply:
             return await reply.json()
@@ -28,7 +28,7 @@ async def show(screen: Screen) -> None:
     try:
         simulated = await _ask(screen, "GET")
         with box("cards"):
-            for machine in screen.visits.controllers[0].machines:
+            for machine in screen.sessions.controllers[0].machines:
                 if machine.name in simulated:
                     _card(screen, screen.of(machine), await _ask(screen, "GET", machine.name, "faults"))
     except Refused as refusal:

@@ -6,8 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from controller.core.orders import Scalar
-from controller.core.packml import Command, Mode
-from sim_hardware.operators.operator import NEXT_COMMAND
+from controller.core.packml import NEXT_COMMAND, Command, Mode, State
 
 _JOG_REPEAT_S = 0.1
 
@@ -64,8 +63,8 @@ class Rig:
 
     def command_next(self) -> None:
         """In a state of rest, give the command that leads towards Execute."""
-        if command := NEXT_COMMAND.get(self.state):
-            self.write("Command", command)
+        if command := NEXT_COMMAND.get(State(self.read("State"))):
+            self.write("Command", command.value)
 
     def set_mode(self, name: str) -> None:
         self.write("Mode", Mode[name.upper()].value)

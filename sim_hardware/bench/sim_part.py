@@ -10,7 +10,7 @@ from asyncua import Client
 
 from controller.plant import Plant
 from controller.plant.extensions import NotFound
-from controller.runtime.child import CannotStart, Lifeline
+from controller.runtime.child import CannotStart, Supervision
 from controller.runtime.realtime import take_priority
 from controller.runtime.supervisor import Part
 from controller.server.login import Login, TurnedAway, Unreachable, session_at
@@ -25,7 +25,7 @@ def sim_part(plant: Plant, options: SimOptions, login: Login | None = None) -> P
     return Part("sim", f"{__name__}:run_sim", (plant, options, login))
 
 
-async def run_sim(lifeline: Lifeline, plant: Plant, options: SimOptions, login: Login | None) -> None:
+async def run_sim(supervision: Supervision, plant: Plant, options: SimOptions, login: Login | None) -> None:
     url, told = options.controller_url or plant.server.local_url, set()
 
     @asynccontextmanager
@@ -52,7 +52,7 @@ async def run_sim(lifeline: Lifeline, plant: Plant, options: SimOptions, login: 
                     take_priority(options.priority)
             # A collection that walked an OPC UA address space would hold up every device for longer than its timeout.
             gc.freeze()
-            lifeline.ready()
-            await lifeline.stopping.wait()
+            supervision.ready()
+            await supervision.stopping.wait()
     except (CannotServe, NotFound) as error:
         raise CannotStart(str(error)) from None

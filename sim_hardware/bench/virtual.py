@@ -51,7 +51,7 @@ class VirtualPlant:
         }
         self.scan = Scan(plant, links, {name: link.now for name, link in links.items()}, self._note, record)
         self.tags = {
-            name: machine_tags(unit, plant.machines[name], self.scan.ledgers[name])
+            name: machine_tags(unit, plant.machines[name], self.scan.accounts[name])
             for name, unit in self.scan.units.items()
         }
         for name, link in links.items():

@@ -1,7 +1,7 @@
 """Links in virtual time: the real drivers exchange values with the emulators, with the wire's delay but no wire.
 
 There is no event loop. Each link's owner is the controller's own coroutine, resumed by hand, and each link keeps its
-own time, which runs ahead of the scan's by the delays that it has met. Each mishap of `wire.mishaps` costs the time,
+own time, which runs ahead of the scan's by the delays that it has met. Each fault of `wire.link_faults` costs the time,
 and raises the error, that it does on the wire.
 """
 
@@ -23,7 +23,7 @@ from sim_hardware.devices.emulator import (
     ModbusRefusal,
     NodeEmulator,
 )
-from sim_hardware.wire.mishaps import SPLIT_DELAY_S, TURNAROUND_S, Losses, NodeView
+from sim_hardware.wire.link_faults import SPLIT_DELAY_S, TURNAROUND_S, Losses, NodeView
 
 Result = TypeVar("Result")
 
@@ -102,8 +102,8 @@ class VirtualLink:
                 return True
         return False
 
-    def _suffers(self, mishap: str) -> bool:
-        return any(mishap in emulator.faults for emulator in self._emulators)
+    def _suffers(self, link_fault: str) -> bool:
+        return any(link_fault in emulator.faults for emulator in self._emulators)
 
     async def _find_port(self) -> None:
         if self._suffers("port_vanished") or self._suffers("server_restart"):
@@ -111,7 +111,7 @@ class VirtualLink:
             raise LinkError(Trouble.UNREACHABLE, "its port is not there")
 
     async def _await_reply(self, emulator: Emulator) -> None:
-        """The mishaps that a reply can meet on any link."""
+        """The faults that a reply can meet on any link."""
         if self._losses.take(emulator) or "slow" in emulator.faults:
             raise await self._time_out()
         if "split_frames" in emulator.faults:
@@ -161,7 +161,7 @@ class VirtualModbus(VirtualLink):
         troubled = emulator is None or self._must_connect or self._owed or self._troubled()
         try:
             if troubled:
-                result = await self._through_mishaps(unit, shape, reply_s, act)
+                result = await self._through_link_faults(unit, shape, reply_s, act)
             else:
                 result = act(self._units[unit])
         except ModbusRefusal as refusal:
@@ -170,7 +170,7 @@ class VirtualModbus(VirtualLink):
         await self._spend(reply_s)
         return result
 
-    async def _through_mishaps(
+    async def _through_link_faults(
         self, unit: int, shape: tuple[Function, int], reply_s: float, act: Callable[[ModbusEmulator], Result]
     ) -> Result:
         must_connect, self._must_connect = self._must_connect, True
@@ -190,7 +190,7 @@ class VirtualModbus(VirtualLink):
                 raise ModbusRefusal(DEVICE_FAILURE)
             return act(emulator)
         finally:
-            # A refusal is a reply like any other, and meets the same mishaps.
+            # A refusal is a reply like any other, and meets the same faults.
             await self._hear_echo()
             await self._await_reply(emulator)
             self._must_connect = False

@@ -6,7 +6,7 @@ from controller.plant import Kind, Plant
 from sim_hardware.cabinet.harness import Harness
 from sim_hardware.cabinet.switchgear import DriveFeed
 from sim_hardware.devices.emulator import Emulator, LineEmulator
-from sim_hardware.wire.mishaps import mishaps_of
+from sim_hardware.wire.link_faults import link_faults_of
 
 _COMMON = {
     "link_down": "All of the machine's devices fall silent",
@@ -24,7 +24,7 @@ class UnknownFault(ValueError):
 class Faults:
     """An input's faults are named `SIGNAL.stuck_high`, `SIGNAL.stuck_low` and `SIGNAL.frozen`.
 
-    A device's are named `DEVICE.power_cycle`, and `DEVICE.MISHAP` for each that can happen on its link.
+    A device's are named `DEVICE.power_cycle`, and `DEVICE.FAULT` for each that can happen on its link.
     """
 
     def __init__(self, plant: Plant, harness: Harness) -> None:
@@ -51,9 +51,9 @@ class Faults:
         for device, emulator in harness.emulators.items():
             self.of_devices[f"{device}.{_POWER_CYCLE}"] = "The device loses power, and starts afresh when it returns"
             self._strikes[f"{device}.{_POWER_CYCLE}"] = [(emulator, "silent")]
-            for mishap, meaning in mishaps_of(plant.links[plant.devices[device].link]).items():
-                self.of_devices[f"{device}.{mishap}"] = meaning
-                self._strikes[f"{device}.{mishap}"] = [(emulator, mishap)]
+            for link_fault, meaning in link_faults_of(plant.links[plant.devices[device].link]).items():
+                self.of_devices[f"{device}.{link_fault}"] = meaning
+                self._strikes[f"{device}.{link_fault}"] = [(emulator, link_fault)]
         self.known = self.named | self.of_inputs | self.of_devices
 
     def check(self, name: str) -> None:

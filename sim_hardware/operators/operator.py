@@ -6,9 +6,6 @@ from typing import Any, ClassVar, Protocol
 
 from sim_hardware.physics.model import Physics
 
-RESET, START, UNHOLD, CLEAR = 1, 2, 5, 9
-#: From each state of rest, the command that leads towards Execute.
-NEXT_COMMAND = {"Aborted": CLEAR, "Stopped": RESET, "Complete": RESET, "Idle": START, "Held": UNHOLD}
 #: How long the operator takes between two presses.
 _PAUSE_S = 0.4
 
@@ -75,4 +72,5 @@ class Operator:
     def _command(self, state: str) -> int | None:
         if self.recovers and state in ("Aborted", "Held", "Stopped") and not self.physics.faults:
             self.mend(state)
-        return NEXT_COMMAND.get(state) if self.recovers or (self.starts and state != "Held") else None
+        command: int | None = self.screen.read("NextCommand")
+        return command if self.recovers or (self.starts and state != "Held") else None

@@ -46,7 +46,7 @@ class Physics:
     MOTORS: ClassVar[tuple[str, ...]] = ()
     #: Sensors that are mechanical contacts, and so bounce.
     CONTACTS: ClassVar[frozenset[str]] = frozenset()
-    #: Who tends it, as MODULE:CLASS. Default: one who only presses the buttons.
+    #: Who tends it, as MODULE:CLASS, or .MODULE:CLASS in this folder. Default: one who only presses the buttons.
     OPERATOR: ClassVar[str] = ""
     #: What the fault sweep accepts. It fails on any other damage.
     EXPOSURES: ClassVar[tuple[Exposure, ...]] = ()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from controller.plant.links import LinkSettings
 from sim_hardware.devices.emulator import Emulator
-from sim_hardware.wire.mishaps import SLOW_TIMEOUTS, SPLIT_DELAY_S, SPLIT_PIECES, Losses
+from sim_hardware.wire.link_faults import SLOW_TIMEOUTS, SPLIT_DELAY_S, SPLIT_PIECES, Losses
 
 
 @dataclass
@@ -23,8 +23,8 @@ class Served:
     character_s: float = 0.0
     losses: Losses = field(default_factory=Losses)
 
-    def suffers(self, mishap: str) -> bool:
-        return any(mishap in emulator.faults for emulator in self.units.values())
+    def suffers(self, link_fault: str) -> bool:
+        return any(link_fault in emulator.faults for emulator in self.units.values())
 
 
 class Outbox:
@@ -38,7 +38,7 @@ class Outbox:
         self._timer: asyncio.TimerHandle | None = None
 
     def reply(self, emulator: Emulator, frame: bytes, after_s: float = 0.0) -> None:
-        """Send a device's reply, through the mishaps that any link can have."""
+        """Send a device's reply, through the faults that any link can have."""
         if self._served.losses.take(emulator):
             return
         if "slow" in emulator.faults:

@@ -4,7 +4,7 @@ import asyncio
 
 from sim_hardware.devices.emulator import LineEmulator
 from sim_hardware.wire.conversation import Conversation
-from sim_hardware.wire.mishaps import TURNAROUND_S
+from sim_hardware.wire.link_faults import TURNAROUND_S
 
 _ASK_AGAIN_S = 0.01
 _LONGEST_LINE = 256

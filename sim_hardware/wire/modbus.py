@@ -19,7 +19,7 @@ from sim_hardware.devices.emulator import (
     ModbusRefusal,
 )
 from sim_hardware.wire.conversation import Conversation, Outbox, Served
-from sim_hardware.wire.mishaps import TURNAROUND_S
+from sim_hardware.wire.link_faults import TURNAROUND_S
 
 #: An unfinished frame is forgotten after this long. A USB adapter and a busy PC make 3.5 characters too strict.
 _FRAME_OVER_S = 0.05

@@ -20,7 +20,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from controller.plant.links import OpcUaSettings
 from sim_hardware.devices.emulator import NodeEmulator
 from sim_hardware.wire.conversation import Outbox, Served
-from sim_hardware.wire.mishaps import NodeView
+from sim_hardware.wire.link_faults import NodeView
 from sim_hardware.wire.ports import CannotServe, Port, TcpPort
 
 _Status = ua.StatusCodes
@@ -75,7 +75,7 @@ def _variant(value: float, kind: str) -> ua.Variant:
     return ua.Variant(_CASTS.get(kind, round)(value), ua.VariantType[kind])
 
 
-class Doorkeeper(UserManager):
+class Admission(UserManager):
     """Lets in the user and the certificate that the plant file gives the controller, and no others."""
 
     def __init__(self, user: str | None, password: str | None, certificate: bytes | None) -> None:
@@ -94,7 +94,7 @@ class Doorkeeper(UserManager):
 
 
 class Connection(OPCUAProtocol):
-    """asyncua's connection, with the link's mishaps between it and the socket."""
+    """asyncua's connection, with the link's faults between it and the socket."""
 
     def __init__(self, port: "OpcUaPort", callers: set[asyncio.Transport]) -> None:
         server = port.server
@@ -182,7 +182,7 @@ class OpcUaPort(Port):
             policy = ua.SecurityPolicyType[f"{link.security}_{'SignAndEncrypt' if link.encrypt else 'Sign'}"]
         server.set_security_policy([policy])
         try:
-            server.iserver.set_user_manager(Doorkeeper(link.user, link.password(), trusted))
+            server.iserver.set_user_manager(Admission(link.user, link.password(), trusted))
         except LookupError as error:
             raise CannotServe(self.served.name, str(error), "Give the simulator the same password.") from None
 

@@ -43,7 +43,7 @@ def test_each_command_in_each_state(press, state, command, target):
     answer = press.go_to(state).order("command", command)
     if target == ".":
         assert f"is not taken in {state}" in answer.refusal
-        assert press.unit.door.refusal == answer.refusal
+        assert press.unit.commands.refusal == answer.refusal
         # These two have no work to wait for, and so finish in the scan that refuses.
         assert press.state == (WHEN_DONE[state] if state in ("Resetting", "Aborting") else state)
     else:

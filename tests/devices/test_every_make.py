@@ -6,7 +6,7 @@ import pytest
 
 from controller.plant import load_plant
 from controller.plant.drive import MAKES
-from sim_hardware.physics.packer import QUEUE_ROOM
+from sim_hardware.machines.packer.physics import QUEUE_ROOM
 
 FIRST_RELEASE = Path(__file__).parents[1] / "data" / "release-1" / "shipped-plant.yaml"
 

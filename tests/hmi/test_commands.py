@@ -1,8 +1,7 @@
 """The HMI imports nothing of the controller, so its table of commands is held against the controller's here."""
 
 from controller.core import packml
-from hmi.commands import COMMANDS, HALTS, NEXT_COMMAND
-from sim_hardware.operators import operator
+from hmi.commands import COMMANDS, HALTS
 
 
 def test_the_hmi_numbers_each_command_and_offers_it_as_the_controller_takes_it():
@@ -10,8 +9,3 @@ def test_the_hmi_numbers_each_command_and_offers_it_as_the_controller_takes_it()
         command.title: (command.value, set() if command.title in HALTS else {state.title for state in states})
         for command, (states, _) in packml.COMMANDS.items()
     }
-
-
-def test_the_hmi_advises_the_command_that_the_simulated_operator_gives():
-    assert {state: COMMANDS[name][0] for state, name in NEXT_COMMAND.items()} == operator.NEXT_COMMAND
-    assert all(state in COMMANDS[name][1] for state, name in NEXT_COMMAND.items())

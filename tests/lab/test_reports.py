@@ -31,8 +31,8 @@ def assert_nothing_is_hidden(figure):
     assert min(text.get_size() for text in figure.texts) >= 5.5
 
 
-def words_on(paper):
-    return " | ".join(text.get_text() for text in paper.figure.texts)
+def words_on(canvas):
+    return " | ".join(text.get_text() for text in canvas.figure.texts)
 
 
 def result(masses_g, sample_g=None, **more):
@@ -110,11 +110,11 @@ def test_other_results_from_a_file_get_another_report_number():
 
 
 def test_gravel_is_reported_in_millimetres_with_its_totals():
-    paper = lay_out(completed(result(GRAVEL, 5200, washed_g=Decimal(5000))))
-    page = words_on(paper)
+    canvas = lay_out(completed(result(GRAVEL, 5200, washed_g=Decimal(5000))))
+    page = words_on(canvas)
     for part in ("≤19 >9.5", "13.0 mm", "Of that, washed out | Total | Loss", "400.0 | 200.0 | 5190.0 | 10.0"):
         assert part in page
-    assert "µm" not in page + "".join(axes.get_xlabel() for axes in paper.figure.axes)
+    assert "µm" not in page + "".join(axes.get_xlabel() for axes in canvas.figure.axes)
 
 
 def test_percentages_alone_are_reported_with_no_masses_and_no_verdict():

@@ -32,13 +32,13 @@ async def test_a_drive_stops_itself_when_the_controller_is_killed(wired, modbus)
 
 
 @pytest.mark.parametrize(
-    ("protocol", "mishap"), [("modbus_tcp", "slow"), ("modbus_rtu", "slow"), ("modbus_rtu", "bad_crc")]
+    ("protocol", "link_fault"), [("modbus_tcp", "slow"), ("modbus_rtu", "slow"), ("modbus_rtu", "bad_crc")]
 )
-async def test_a_drive_that_hears_but_cannot_be_heard_is_told_to_stop(wired, protocol, mishap):
+async def test_a_drive_that_hears_but_cannot_be_heard_is_told_to_stop(wired, protocol, link_fault):
     """Our retries feed its watchdog, so that would never stop it."""
     cabinet = await turning(wired, protocol, watchdog_ms=30_000)
     await cabinet.transport.close()
-    cabinet.emulator.faults.add(mishap)
+    cabinet.emulator.faults.add(link_fault)
     await cabinet.until(lambda: not cabinet.emulator.powered, within_s=1)
 
 
@@ -52,15 +52,15 @@ async def test_a_drive_that_alone_lost_power_gets_its_watchdog_back_and_stays_st
     await cabinet.never(lambda: drive.powered, for_s=0.1)
 
 
-@pytest.mark.parametrize("mishap", ["silent", "port_vanished"])
-async def test_a_replugged_coupler_is_found_again_and_its_outputs_stay_off(wired, modbus, mishap):
+@pytest.mark.parametrize("link_fault", ["silent", "port_vanished"])
+async def test_a_replugged_coupler_is_found_again_and_its_outputs_stay_off(wired, modbus, link_fault):
     cabinet = await wired(modbus, COUPLER)
     cabinet.start_controller()
     coupler, station = cabinet.emulator, cabinet.station
     await cabinet.until(lambda: station.online)
     station.driver.outputs["do0"] = 1
     await cabinet.until(lambda: coupler.outputs["do0"])
-    coupler.faults.add(mishap)
+    coupler.faults.add(link_fault)
     await cabinet.until(lambda: not station.online and not coupler.outputs["do0"], within_s=0.3)
     coupler.inputs["di0"] = 1
     coupler.faults.clear()

@@ -30,13 +30,13 @@ async def test_the_valves_drop_on_each_trouble_and_stay_off_when_it_has_passed(w
     cabinet.start_controller()
     terminal, station = cabinet.emulator, cabinet.station
     await cabinet.until(lambda: station.online)
-    for volts, (mishap, cause) in enumerate([*TROUBLES.items(), ("power_cycle", "as after a power cut")], 1):
+    for volts, (link_fault, cause) in enumerate([*TROUBLES.items(), ("power_cycle", "as after a power cut")], 1):
         station.driver.outputs["valve1"] = 1
         await cabinet.until(lambda: terminal.outputs["valve1"])
-        if mishap == "power_cycle":
+        if link_fault == "power_cycle":
             terminal.power_cycle()
         else:
-            terminal.faults.add(mishap)
+            terminal.faults.add(link_fault)
         await cabinet.until(lambda: not station.online, within_s=0.3)
         assert cause in station.trouble
         await cabinet.until(lambda: not terminal.outputs["valve1"], within_s=0.3)

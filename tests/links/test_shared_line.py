@@ -12,9 +12,9 @@ DRIVES = [{"type": make, "unit": unit} for unit, make in enumerate(MAKES, 1)]
 LINE = {"baud": 19200, "timeout_ms": 60}
 
 
-@pytest.mark.parametrize(("mishap", "gap_ms"), [("silent", 0), ("silent", 6), ("slow", 0), ("bad_crc", 0)])
+@pytest.mark.parametrize(("link_fault", "gap_ms"), [("silent", 0), ("silent", 6), ("slow", 0), ("bad_crc", 0)])
 @pytest.mark.parametrize("mute", range(4))
-def test_three_drives_keep_turning_while_the_fourth_falls_mute_and_returns(in_virtual_time, mute, mishap, gap_ms):
+def test_three_drives_keep_turning_while_the_fourth_falls_mute_and_returns(in_virtual_time, mute, link_fault, gap_ms):
     """The longer gap stands for a busy PC, on which each exchange takes some milliseconds more."""
     line = in_virtual_time("modbus_rtu", *DRIVES, **LINE, gap_ms=gap_ms)
     line.start_controller()
@@ -33,7 +33,7 @@ def test_three_drives_keep_turning_while_the_fourth_falls_mute_and_returns(in_vi
     run(2, watched=[])
     # Each time it falls mute at another point of the round.
     for turn in range(8):
-        line.emulators[mute].faults.add(mishap)
+        line.emulators[mute].faults.add(link_fault)
         run(1.5 + 0.03 * turn)
         assert not line.stations[mute].online
         assert not line.emulators[mute].powered

@@ -1,4 +1,4 @@
-"""Two stampers in one plant, one of them carelessly programmed, with the real feed and server in this one process."""
+"""Two stampers in one plant, one of them carelessly programmed, with the real server and its link in this process."""
 
 import asyncio
 import shutil
@@ -13,11 +13,11 @@ import pytest_asyncio
 from ruamel.yaml import YAML
 
 from controller.plant import load_plant
-from controller.runtime.child import Lifeline
-from controller.runtime.feed import LONGEST_MESSAGE, Feed
+from controller.runtime.child import Supervision
 from controller.runtime.handover import hand_over, latest_retained
 from controller.runtime.pacing import Timing
 from controller.runtime.retained import restore
+from controller.runtime.server_link import LONGEST_MESSAGE, ServerLink
 from controller.runtime.system_tags import all_tags
 from controller.server.client import connect
 from controller.server.process import ServerProcess
@@ -85,7 +85,7 @@ def stampers(plant, careless):
     return rigs
 
 
-class QuietLifeline(Lifeline):
+class QuietSupervision(Supervision):
     def __init__(self):
         super().__init__()
         self.said = []
@@ -109,15 +109,15 @@ class Controller:
         self.careless, self.sound = VirtualRig(virtual, "careless"), VirtualRig(virtual, "sound")
         for fault in faults:
             self.sound.inject(fault)
-        self.feed = Feed(virtual.scan, all_tags(virtual.scan, Timing()))
+        self.server_link = ServerLink(virtual.scan, all_tags(virtual.scan, Timing()))
         self._told = dict.fromkeys(virtual.events, 0)
         for name, stored in latest_retained(self.plant.state_dir, self._socket).items():
-            restore(name, virtual.scan.units[name], virtual.scan.ledgers[name], stored)
+            restore(name, virtual.scan.units[name], virtual.scan.accounts[name], stored)
         self._sessions = []
 
         async def serve(reader, writer):
             self._sessions.append(asyncio.current_task())
-            await self.feed.serve(reader, writer)
+            await self.server_link.serve(reader, writer)
 
         listener = await asyncio.start_unix_server(serve, self._socket, limit=LONGEST_MESSAGE)
         self._scan.push_async_callback(self._end_scan, listener)
@@ -127,27 +127,29 @@ class Controller:
 
     async def _end_scan(self, listener):
         listener.close()
-        await self.feed.close()
+        await self.server_link.close()
         await asyncio.gather(*self._sessions)
         if self._serving:
-            await self.until(lambda: self.server.mirror.tags.value("System", "Heartbeat") is None, scanning=False)
-            await self.server._keeper.save()
+            await self.until(
+                lambda: self.server.address_space.tags.value("System", "Heartbeat") is None, scanning=False
+            )
+            await self.server._storage.save()
 
     async def restart_server(self):
         await self.stop_server()
-        self.lifeline = QuietLifeline()
+        self.supervision = QuietSupervision()
         self.server = ServerProcess(self.plant, self._socket, self._server.enter_context(ExitStack()))
         await self.server.build()
-        self._serving = asyncio.create_task(self.server.run(self.lifeline))
+        self._serving = asyncio.create_task(self.server.run(self.supervision))
         self._server.push_async_callback(self._end_server)
-        await self.until(lambda: "ready" in self.lifeline.said, scanning=False)
+        await self.until(lambda: "ready" in self.supervision.said, scanning=False)
         self.client = await self._server.enter_async_context(connect(self.plant.server.url))
 
     async def stop_server(self):
         await self._server.aclose()
 
     async def _end_server(self):
-        self.lifeline.stopping.set()
+        self.supervision.stopping.set()
         serving, self._serving = self._serving, None
         await serving
 
@@ -155,9 +157,9 @@ class Controller:
         self.virtual.tick()
         for name, events in self.virtual.events.items():
             for event in events[self._told[name] :]:
-                self.feed.note(name, event)
+                self.server_link.note(name, event)
             self._told[name] = len(events)
-        self.feed.publish()
+        self.server_link.publish()
 
     async def until(self, condition, scanning=True):
         gives_up_at = time.monotonic() + 60
@@ -178,7 +180,7 @@ class Controller:
     async def served(self):
         """Scan until the server shows all that has happened so far."""
         cycles = self.virtual.scan.cycles + 8
-        await self.until(lambda: (self.server.mirror.tags.value("System", "Heartbeat") or 0) > cycles)
+        await self.until(lambda: (self.server.address_space.tags.value("System", "Heartbeat") or 0) > cycles)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
@@ -188,7 +190,7 @@ async def _shared_controller(plant):
         for limit in (
             "server.scan_link.SILENT_AFTER_S",
             "server.scan_link._ANSWER_WITHIN_S",
-            "runtime.feed.ORDER_LIFE_S",
+            "runtime.server_link.ORDER_LIFE_S",
         ):
             patch.setattr(f"controller.{limit}", 120)
         controller = Controller(plant, Path(folder) / "scan")

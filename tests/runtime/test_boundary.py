@@ -18,12 +18,12 @@ from sim_hardware.bench.virtual_rig import VirtualRig
 
 
 def stored_by(rig):
-    return json.loads(json.dumps(retained_of(rig.unit, rig.plant.scan.ledgers[rig.name])))
+    return json.loads(json.dumps(retained_of(rig.unit, rig.plant.scan.accounts[rig.name])))
 
 
 def restarted(plant, stored):
     rig = VirtualRig(VirtualPlant(plant), "careless")
-    restore("careless", rig.unit, rig.plant.scan.ledgers["careless"], stored)
+    restore("careless", rig.unit, rig.plant.scan.accounts["careless"], stored)
     rig.run(0.1)
     return rig
 

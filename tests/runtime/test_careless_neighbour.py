@@ -77,7 +77,7 @@ async def check_one_life(controller, seed):
     (entries,) = await controller.asked(client.call("System.Journal", search))
     assert json.loads(entries)[0]["data"]["value"] == feed_s
     await controller.asked(client.write("sound.Command", Command.STOP.value))
-    await controller.until(lambda: controller.server.mirror.tags.value("sound", "StateName") == "Stopped")
+    await controller.until(lambda: controller.server.address_space.tags.value("sound", "StateName") == "Stopped")
 
 
 def draw_mistakes(careless, seed):

@@ -8,7 +8,7 @@ import pytest
 
 from controller.links.catalog import transport_for
 from controller.plant import SHIPPED_PLANT, load_plant
-from controller.runtime.pacing import Metronome
+from controller.runtime.pacing import ScanTimer
 from controller.runtime.scan import Scan
 from sim_hardware.bench.virtual import VirtualPlant
 from sim_hardware.bench.virtual_rig import VirtualRig
@@ -31,29 +31,29 @@ def test_an_exception_in_one_machine_aborts_it_and_leaves_its_neighbour_running(
 
 
 @pytest.fixture
-async def metronome():
+async def scan_timer():
     """The scan on the wall clock, with no link running."""
     plant, now = load_plant(SHIPPED_PLANT).only("feeder"), asyncio.get_running_loop().time
     transports = {name: transport_for(link) for name, link in plant.links.items()}
     scan = Scan(plant, transports, dict.fromkeys(plant.links, now), lambda machine, event: None)
-    return Metronome(scan), scan.units["feeder"]
+    return ScanTimer(scan), scan.units["feeder"]
 
 
-async def test_a_step_of_the_wall_clock_moves_no_timer(metronome, monkeypatch):
-    metronome, unit = metronome
+async def test_a_step_of_the_wall_clock_moves_no_timer(scan_timer, monkeypatch):
+    scan_timer, unit = scan_timer
     monkeypatch.setattr(time, "time", itertools.count(2e9, -3600).__next__)
     began = time.monotonic()
     for _ in range(5):
-        await metronome.cycle()
+        await scan_timer.cycle()
     assert began <= unit.logic.clock.now - unit.logic.clock.dt <= unit.logic.clock.now <= time.monotonic()
 
 
-async def test_overruns_are_counted_and_alarmed(metronome):
-    metronome, unit = metronome
+async def test_overruns_are_counted_and_alarmed(scan_timer):
+    scan_timer, unit = scan_timer
     unit.progress.powering_up = False
     while not unit.running_late:
         time.sleep(0.021)  # noqa: ASYNC251
-        await metronome.cycle()
-    await metronome.cycle()
-    assert metronome.timing.overruns >= 50
+        await scan_timer.cycle()
+    await scan_timer.cycle()
+    assert scan_timer.timing.overruns >= 50
     assert unit.logic.alarms.scan_overrun.active

@@ -9,7 +9,7 @@ from asyncua import ua
 
 from controller.plant import load_plant
 from controller.server.packml.structures import PackMLProductDataType
-from controller.server.workers import StorageFailed
+from controller.server.storage.workers import StorageFailed
 from controller.store import journal
 from controller.store.database import open_database, save
 
@@ -39,11 +39,11 @@ async def test_a_scan_that_is_restarted_while_nothing_can_be_stored_goes_on_from
     controller, monkeypatch
 ):
     with monkeypatch.context() as patch:
-        patch.setattr(controller.server._keeper, "_write", full)
+        patch.setattr(controller.server._storage, "_write", full)
         controller.sound.logic.counts.good = 41
         await controller.restart_scan()
         assert await read(controller, "Counts.Good") == [41]
-    await controller.until(lambda: not controller.server._keeper.trouble)
+    await controller.until(lambda: not controller.server._storage.trouble)
 
 
 async def test_acknowledgements_and_shelving_outlive_a_restart_of_the_scan(controller):
@@ -107,7 +107,7 @@ async def test_a_product_keeps_its_id_while_recipes_come_and_go(controller, two_
 async def test_a_flood_while_the_server_is_away_drops_no_record_and_the_loss_is_journalled(
     controller, careless, monkeypatch
 ):
-    monkeypatch.setattr("controller.runtime.feed.MOST_WAITING_EVENTS", 100)
+    monkeypatch.setattr("controller.runtime.server_link.MOST_WAITING_EVENTS", 100)
     await controller.restart_scan()
     # The server finds the new scan only when this test next awaits something.
     controller.sound.logic.record("analysis", sample="S-7")
@@ -124,18 +124,18 @@ async def test_a_flood_while_the_server_is_away_drops_no_record_and_the_loss_is_
 
 
 async def test_a_flood_while_the_disk_is_full_drops_no_record_and_the_loss_is_shown(controller, careless, monkeypatch):
-    keeper = controller.server._keeper
+    storage = controller.server._storage
     with monkeypatch.context() as patch:
-        patch.setattr(keeper, "_write", full)
-        patch.setattr(keeper._events, "_places", 100)
+        patch.setattr(storage, "_write", full)
+        patch.setattr(storage._events, "_places", 100)
         controller.sound.logic.record("analysis", sample="S-7")
         for n in range(300):
             controller.careless.write("Parameters.gain", float(n))
             controller.scan()
         await controller.served()
-        await controller.until(lambda: "have been lost" in keeper.trouble)
-        assert keeper.trouble.startswith("taktline.db: the disk is full. Counts, the journal, records and production")
-    await controller.until(lambda: not keeper.trouble)
+        await controller.until(lambda: "have been lost" in storage.trouble)
+        assert storage.trouble.startswith("taktline.db: the disk is full. Counts, the journal, records and production")
+    await controller.until(lambda: not storage.trouble)
     assert len(await entries(controller, name="analysis")) == 1
     (loss,) = await entries(controller, name="entries_lost")
     assert loss["data"]["lost"]["order"] + len(await entries(controller, name="parameter")) == 300
@@ -148,15 +148,15 @@ async def test_entries_from_a_clock_that_was_ahead_hide_neither_the_latest_nor_a
     sign_off = journal.entry("record", "maintenance", "careless", task="ink", client="ana#1", running_h=0, cycles=0)
     with closing(open_database(plant.state_dir)) as database:
         save(database, {}, [sign_off | ahead, journal.entry("state", "Held", "sound") | ahead])
-    await controller.server.mirror.load()
+    await controller.server.address_space.load()
     assert (await entries(controller, machine="sound", kinds=["state"]))[-1]["name"] == "Stopped"
     assert (await entries(controller, machine="sound", kinds=["state"], ends=1e11))[-1]["name"] == "Held"
-    upkeep, eight_days_on = controller.server.mirror._upkeeps["careless"], time.time() + 8 * 86_400
-    upkeep.review()
+    maintenance, eight_days_on = controller.server.address_space._maintenance["careless"], time.time() + 8 * 86_400
+    maintenance.review()
     with monkeypatch.context() as patch:
         patch.setattr(time, "time", lambda: eight_days_on)
-        upkeep.review()
-    (task,) = json.loads(next(upkeep.own_tags()).read())
+        maintenance.review()
+    (task,) = json.loads(next(maintenance.own_tags()).read())
     assert (task["due"], task["signed_by"]) == (True, "ana")
 
 

@@ -7,7 +7,7 @@ from controller.core.orders import Order, Verb
 from controller.core.packml import Mode, State
 from controller.core.unit import Unit
 from controller.plant import SHIPPED_PLANT, load_plant
-from controller.runtime.ledger import Ledger
+from controller.runtime.accounting import Account
 from controller.runtime.retained import restore, retained_of
 from sim_hardware.bench.virtual import with_parameters
 
@@ -19,33 +19,33 @@ def feeder(fast_per_min=22, **parameters):
     recipes = dict(machine.setup.recipes)
     recipes["120ml_fast"] = recipes["120ml_fast"].model_copy(update={"rate_per_min": fast_per_min})
     unit = Unit(machine.logic, replace(machine.setup, recipes=recipes))
-    return unit, Ledger(unit.logic)
+    return unit, Account(unit.logic)
 
 
 def rates(unit):
-    return {name: recipe.rate_per_min for name, recipe in unit.door.recipes.by_name.items()}
+    return {name: recipe.rate_per_min for name, recipe in unit.commands.recipes.by_name.items()}
 
 
 @pytest.fixture
 def stored():
-    unit, ledger = feeder()
+    unit, account = feeder()
     unit.step(0, [Order(Verb.PARAMETER, 3.0, "horn_s"), Order(Verb.RECIPES, EDITS), Order(Verb.RECIPE, "120ml_fast")])
-    unit.logic.counts.good, ledger.totals_s[Mode.PRODUCTION, State.EXECUTE] = 41, 7200
-    return json.loads(json.dumps(retained_of(unit, ledger)))
+    unit.logic.counts.good, account.totals_s[Mode.PRODUCTION, State.EXECUTE] = 41, 7200
+    return json.loads(json.dumps(retained_of(unit, account)))
 
 
 def test_counts_hours_recipes_and_edits_outlive_a_restart(stored):
-    unit, ledger = feeder()
-    assert restore("feeder", unit, ledger, stored) == []
+    unit, account = feeder()
+    assert restore("feeder", unit, account, stored) == []
     logic = unit.logic
-    assert (logic.counts.good, ledger.running_h(), logic.parameters.horn_s) == (41, 2, 3)
+    assert (logic.counts.good, account.running_h(), logic.parameters.horn_s) == (41, 2, 3)
     assert (logic.recipe_name, logic.recipe.rate_per_min) == ("120ml_fast", 20)
     assert rates(unit) == {"120ml": 15, "120ml_fast": 20, "new": 9}
 
 
 def test_a_later_change_of_the_plant_file_overrules_an_edit_and_says_so(stored):
-    unit, ledger = feeder(fast_per_min=25, horn_s=2)
-    dropped = restore("feeder", unit, ledger, stored)
+    unit, account = feeder(fast_per_min=25, horn_s=2)
+    dropped = restore("feeder", unit, account, stored)
     assert (unit.logic.parameters.horn_s, rates(unit)) == (2, {"120ml": 15, "120ml_fast": 25, "new": 9})
     assert (dropped[0]["value"], dropped[1]["value"]["rate_per_min"]) == (3, 20)
 

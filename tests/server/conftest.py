@@ -1,4 +1,4 @@
-"""A controller as `taktline run` starts it, with its doors shut, and the simulator beside it."""
+"""A controller as `taktline run` starts it, with logins and trust required, and the simulator beside it."""
 
 import ast
 import json

@@ -1,4 +1,4 @@
-"""Trust by an authority, as `taktline trust` sets it up and the gatekeeper applies it."""
+"""Trust by an authority, as `taktline trust` sets it up and the server applies it."""
 
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
@@ -11,7 +11,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID
 from typer.testing import CliRunner
 
 from controller.plant import load_plant
-from controller.server.gatekeeper import Gatekeeper
+from controller.server.authentication import Authenticator
 from controller.store.certificates import Certificate, identity_in
 from taktline.app import app
 
@@ -57,7 +57,7 @@ def site(source, tmp_path):
     """A plant that trusts the authority `root`."""
     (path := tmp_path / "plant.yaml").write_text(source)
     plant, journal = load_plant(path), []
-    gate = Gatekeeper(plant, SimpleNamespace(note=journal.append))
+    authenticator = Authenticator(plant, SimpleNamespace(note=journal.append))
 
     def trust(given=None, *options, status=0, form=PEM):
         if given is not None:
@@ -68,21 +68,21 @@ def site(source, tmp_path):
         return " ".join(result.output.split())
 
     def admits(holder, *issuers):
-        return gate.admits(holder.shown(*issuers), "127.0.0.1")
+        return authenticator.admits(holder.shown(*issuers), "127.0.0.1")
 
     trust(root := Holder("root", ca=True), "--authority")
     return SimpleNamespace(
-        root=root, trust=trust, admits=admits, gate=gate, journal=journal, pki=plant.state_dir / "pki"
+        root=root, trust=trust, admits=admits, authenticator=authenticator, journal=journal, pki=plant.state_dir / "pki"
     )
 
 
 async def test_an_authoritys_clients_get_in_until_its_list_names_them(site):
     scada, panel = Holder("scada", site.root), Holder("panel", site.root)
     assert (site.admits(scada), "no revocation list" in site.trust()) == (True, True)
-    visitor = await site.gate.log_in(None, "", "127.0.0.1", scada.shown())
+    caller = await site.authenticator.log_in(None, "", "127.0.0.1", scada.shown())
     site.trust(scada)
     assert "revokes 1" in site.trust(site.root.revoking(scada), form=DER)
-    assert (site.gate.still_admits(visitor), site.admits(scada), site.admits(panel)) == (False, False, True)
+    assert (site.authenticator.still_admits(caller), site.admits(scada), site.admits(panel)) == (False, False, True)
     assert "revoked by its authority" in site.trust(scada, status=1)
 
 
@@ -105,7 +105,7 @@ def test_a_certificate_that_only_looks_like_one_of_the_authoritys_is_turned_away
     assert not site.admits(Holder("forged", forger), forger)
     assert not site.admits(Holder("issued by a client", scada), scada)
     assert not site.admits(site.root)
-    assert [site.gate.may_claim(scada.shown(), uri) for uri in ("urn:scada", "urn:panel")] == [True, False]
+    assert [site.authenticator.may_claim(scada.shown(), uri) for uri in ("urn:scada", "urn:panel")] == [True, False]
 
 
 def test_a_certificate_that_has_expired_or_is_for_another_use_is_turned_away_with_the_reason(site):

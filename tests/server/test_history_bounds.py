@@ -9,11 +9,11 @@ from asyncua import ua
 
 from controller.plant.schema import HistorySettings
 from controller.runtime.tags import DataType, Tag
-from controller.server.historian import microseconds
-from controller.server.history_reads import HistoryReads
-from controller.server.keeper import Worker
+from controller.server.history.historian import microseconds
+from controller.server.history.reads import HistoryReads
 from controller.server.plain_tags import TagNode
 from controller.server.stack.space import own
+from controller.server.storage.database import Worker
 from controller.store import history
 
 T0 = datetime.now(UTC).replace(microsecond=0) - timedelta(hours=1)

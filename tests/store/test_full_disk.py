@@ -10,8 +10,8 @@ from functools import partial
 
 import pytest
 
-from controller.server import workers
-from controller.server.workers import RetryingWorker, StorageFailed
+from controller.server.storage import workers
+from controller.server.storage.workers import RetryingWorker, StorageFailed
 from controller.store import journal
 from controller.store.database import FILE_NAME, open_database, read_database, read_retained, save
 from controller.store.sqlite import StoreError

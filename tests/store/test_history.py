@@ -7,11 +7,11 @@ from asyncua import ua
 
 from controller.plant.schema import HistorySettings
 from controller.runtime.tags import DataType, Tag
-from controller.server.historian import Historian, microseconds
-from controller.server.history_reads import HistoryReads
-from controller.server.keeper import Worker
+from controller.server.history.historian import Historian, microseconds
+from controller.server.history.reads import HistoryReads
 from controller.server.plain_tags import TagNode
 from controller.server.stack.space import own
+from controller.server.storage.database import Worker
 from controller.store import history
 from controller.store.history import FILE_NAME, Sample, open_history
 

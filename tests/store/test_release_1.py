@@ -73,7 +73,7 @@ def test_its_entries_count_towards_the_bound_of_the_journal(folder, monkeypatch)
 def test_its_machines_come_back_with_their_counts_edits_and_product_ids(folder):
     virtual = VirtualPlant(load_plant(folder / "plant.yaml"))
     for name, stored in read_retained(folder / "state").items():
-        assert restore(name, virtual.scan.units[name], virtual.scan.ledgers[name], stored) == []
+        assert restore(name, virtual.scan.units[name], virtual.scan.accounts[name], stored) == []
     for name, shown in SHOWN.items():
         rig = VirtualRig(virtual, name)
         rig.wait_for("Stopped")

@@ -6,7 +6,7 @@ from typing import Any
 from asyncua import ua
 
 from controller.core.packml import State
-from controller.server.methods import Argument
+from controller.server.commands.methods import Argument
 from controller.server.packml.structures import STRUCTURES
 
 _Class, _Type = ua.NodeClass, ua.VariantType

@@ -7,9 +7,9 @@ from functools import partial
 from asyncua import ua
 
 from controller.plant import Machine
-from controller.server.conditions import Conditions
-from controller.server.desk import Desk
-from controller.server.methods import Methods
+from controller.server.alarms.conditions import Conditions
+from controller.server.commands.methods import Methods
+from controller.server.commands.orders import OrderRouter
 from controller.server.packml import model
 from controller.server.packml.commands import Commands
 from controller.server.packml.model import Node
@@ -28,11 +28,17 @@ _LEFT_OUT = frozenset(
 
 class PackMLUnit:
     def __init__(
-        self, machine: Machine, space: Space, tags: PlainTags, conditions: Conditions, methods: Methods, desk: Desk
+        self,
+        machine: Machine,
+        space: Space,
+        tags: PlainTags,
+        conditions: Conditions,
+        methods: Methods,
+        router: OrderRouter,
     ) -> None:
         self._space = space
         self._methods = methods
-        self._commands = Commands(machine, tags, desk)
+        self._commands = Commands(machine, tags, router)
         self._root = f"{machine.name}.PackML"
         self.values = UnitValues(machine, partial(tags.value, machine.name), conditions.of[machine.name])
         self._fixed = self.values.fixed()

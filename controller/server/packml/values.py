@@ -14,7 +14,7 @@ from controller.core.alarms import Reaction
 from controller.core.packml import WHEN_DONE, Mode, State
 from controller.core.parameters import unit_of
 from controller.plant import Machine
-from controller.server.conditions import Condition
+from controller.server.alarms.conditions import Condition
 from controller.server.packml import model
 from controller.server.packml.commands import numeric_parameters
 from controller.server.packml.structures import (

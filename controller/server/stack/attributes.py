@@ -8,7 +8,7 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
-from controller.server.stack.front import Visitor, status
+from controller.server.stack.application import Caller, status
 from controller.server.stack.limits import MOST_NODES, at_most
 from controller.server.stack.space import WRITE, Space
 
@@ -70,11 +70,11 @@ def stamped(data: ua.DataValue, wanted: ua.TimestampsToReturn, attribute: int, k
 
 
 class Attributes:
-    def __init__(self, space: Space, may_use: Callable[[Visitor, ua.NodeId], bool]) -> None:
+    def __init__(self, space: Space, may_use: Callable[[Caller, ua.NodeId], bool]) -> None:
         self.space = space
         self._may_use = may_use
 
-    def read(self, visitor: Visitor, asked: ua.ReadParameters) -> Iterator[ua.DataValue]:
+    def read(self, caller: Caller, asked: ua.ReadParameters) -> Iterator[ua.DataValue]:
         """Every value is the latest that the scan has sent, which satisfies any MaxAge."""
         at_most(MOST_NODES, asked.NodesToRead)
         check_timestamps(asked.TimestampsToReturn)
@@ -86,7 +86,7 @@ class Attributes:
             except ServiceError as error:
                 yield ua.DataValue(StatusCode=status(error.code))
             else:
-                data = part_of(self.current(visitor, wanted), part)
+                data = part_of(self.current(caller, wanted), part)
                 yield stamped(data, asked.TimestampsToReturn, wanted.AttributeId, datetime.now(UTC))
 
     def check(self, wanted: ua.ReadValueId) -> IndexRange:
@@ -105,11 +105,11 @@ class Attributes:
     def holds(self, variable: ua.NodeId, data_type: str) -> bool:
         return self.space.types.is_a(self.space.read(variable, _Id.DataType), data_type)
 
-    def current(self, visitor: Visitor, wanted: ua.ReadValueId) -> ua.DataValue:
+    def current(self, caller: Caller, wanted: ua.ReadValueId) -> ua.DataValue:
         attribute: Any = wanted.AttributeId
         data = self.space.nodes.read_attribute_value(wanted.NodeId, attribute)
         is_a_right = attribute in (_Id.UserAccessLevel, _Id.UserExecutable)
-        if is_a_right and data.Value and data.Value.Value and not self._may_use(visitor, wanted.NodeId):
+        if is_a_right and data.Value and data.Value.Value and not self._may_use(caller, wanted.NodeId):
             less = False if attribute == _Id.UserExecutable else data.Value.Value & ~WRITE
             return ua.DataValue(ua.Variant(less, data.Value.VariantType))
         return data

@@ -7,8 +7,8 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
+from controller.server.stack.application import status
 from controller.server.stack.continuation import ContinuationPoints
-from controller.server.stack.front import status
 from controller.server.stack.limits import MOST_NODES, at_most
 from controller.server.stack.space import Space
 

@@ -15,8 +15,8 @@ from asyncua.crypto.security_policies import SecurityPolicyFactory, SecurityPoli
 from asyncua.server.internal_server import InternalServer
 from asyncua.ua.ua_binary import header_from_binary, struct_to_binary, uatcp_to_binary
 
+from controller.server.stack.application import status
 from controller.server.stack.decoding import Body, decode
-from controller.server.stack.front import status
 from controller.server.stack.limits import LONGEST_REQUEST, LONGEST_RESPONSE, MOST_FIELDS_TO_LOG_IN
 from controller.server.stack.requests import Delays, Request
 from controller.server.stack.services import Services
@@ -160,7 +160,7 @@ class Channel:
             secure.select_policy(security.SecurityPolicyURI, security.SenderCertificate, asked.SecurityMode)
             if not isinstance(secure.security_policy, SecurityPolicyNone):
                 self.certificate = Certificate.parse(security.SenderCertificate)
-        if self.certificate and not self._services.gate.admits(self.certificate, self.address):
+        if self.certificate and not self._services.authenticator.admits(self.certificate, self.address):
             reason = "The controller does not trust this certificate: see `taktline trust`"
             raise _HangUp(_Codes.BadSecurityChecksFailed, reason)
         if len(asked.ClientNonce or b"") < secure.security_policy.secure_channel_nonce_length:

@@ -9,8 +9,8 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
+from controller.server.stack.application import status
 from controller.server.stack.attributes import IndexRange, cut, index_range
-from controller.server.stack.front import status
 from controller.server.stack.limits import MOST_CLAUSES
 from controller.server.stack.operators import OPERATORS
 from controller.server.stack.requests import encode

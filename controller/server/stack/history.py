@@ -1,4 +1,4 @@
-"""HistoryRead's parameters. What is stored, and how it is paged, is the front's affair."""
+"""HistoryRead's parameters. What is stored, and how it is paged, is the application's affair."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
+from controller.server.stack.application import Application, status
 from controller.server.stack.attributes import check_timestamps, index_range, part_of, stamped
 from controller.server.stack.continuation import ContinuationPoints
-from controller.server.stack.front import Front, status
 from controller.server.stack.limits import MOST_HISTORIES, at_most
 
 _Codes = ua.StatusCodes
@@ -16,7 +16,7 @@ _Codes = ua.StatusCodes
 
 @dataclass(frozen=True)
 class Unread:
-    """A read as it was first asked for. The continuation point in `wanted` is the front's own."""
+    """A read as it was first asked for. The continuation point in `wanted` is the application's own."""
 
     details: object
     timestamps: ua.TimestampsToReturn
@@ -24,7 +24,7 @@ class Unread:
 
 
 async def read_history(
-    front: Front, points: ContinuationPoints[Unread], asked: ua.HistoryReadParameters
+    application: Application, points: ContinuationPoints[Unread], asked: ua.HistoryReadParameters
 ) -> list[ua.HistoryReadResult]:
     at_most(MOST_HISTORIES, asked.NodesToRead)
     details, timestamps = asked.HistoryReadDetails, asked.TimestampsToReturn
@@ -42,19 +42,19 @@ async def read_history(
             if read.wanted.NodeId != wanted.NodeId:
                 raise ServiceError(_Codes.BadContinuationPointInvalid)
             results.append(
-                ua.HistoryReadResult() if asked.ReleaseContinuationPoints else await _page(front, read, points)
+                ua.HistoryReadResult() if asked.ReleaseContinuationPoints else await _page(application, read, points)
             )
         except ServiceError as error:
             results.append(ua.HistoryReadResult(status(error.code)))
     return results
 
 
-async def _page(front: Front, read: Unread, points: ContinuationPoints[Unread]) -> ua.HistoryReadResult:
+async def _page(application: Application, read: Unread, points: ContinuationPoints[Unread]) -> ua.HistoryReadResult:
     part = index_range(read.wanted.IndexRange)
     if read.wanted.DataEncoding.Name and not isinstance(read.details, ua.ReadEventDetails):
         # No structure has a history.
         raise ServiceError(_Codes.BadDataEncodingInvalid)
-    result: Any = await front.read_history(read.details, read.wanted)
+    result: Any = await application.read_history(read.details, read.wanted)
     if isinstance(result.HistoryData, ua.HistoryData):
         result.HistoryData.DataValues = [
             stamped(part_of(data, part), read.timestamps, ua.AttributeIds.Value, data.ServerTimestamp)

@@ -7,9 +7,9 @@ from itertools import count
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
+from controller.server.stack.application import Caller
 from controller.server.stack.attributes import Attributes
 from controller.server.stack.events import Event
-from controller.server.stack.front import Visitor
 from controller.server.stack.limits import MOST_CLAUSES_IN_ALL, MOST_ITEMS, MOST_LINKS
 from controller.server.stack.monitored import DataItem, EventItem, Item
 from controller.server.stack.requests import array_of
@@ -31,7 +31,7 @@ def check_mode(mode: ua.MonitoringMode) -> None:
 class Items:
     """Where a method takes `session`, that is the items of all of the session's subscriptions, these included."""
 
-    def __init__(self, attributes: Attributes, owner: Visitor) -> None:
+    def __init__(self, attributes: Attributes, owner: Caller) -> None:
         self.owner = owner
         self._attributes = attributes
         self._numbers = count(1)

@@ -13,10 +13,10 @@ from asyncua.common.utils import ServiceError
 from asyncua.ua.ua_binary import struct_to_binary
 from asyncua.ua.uaprotocol_auto import DataChangeFilter
 
+from controller.server.stack.application import Caller, status
 from controller.server.stack.attributes import Attributes, part_of, stamped
 from controller.server.stack.change_filter import ChangeFilter
 from controller.server.stack.events import BadFilter, Event, Filter, server_event
-from controller.server.stack.front import Visitor, status
 from controller.server.stack.limits import LONGEST_QUEUE
 from controller.server.stack.requests import UNENCODABLE, encode
 
@@ -85,7 +85,7 @@ class DataItem(Item):
         wanted: ua.ReadValueId,
         on_queued: Callable[[Item], None],
         attributes: Attributes,
-        owner: Callable[[], Visitor],
+        owner: Callable[[], Caller],
         fastest_ms: float,
     ) -> None:
         """Raises `ServiceError`."""

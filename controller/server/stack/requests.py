@@ -13,7 +13,7 @@ from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.ua.ua_binary import Primitives, nodeid_to_binary, struct_to_binary
 
-from controller.server.stack.front import status
+from controller.server.stack.application import status
 from controller.store.certificates import Certificate
 
 T = TypeVar("T")

@@ -12,9 +12,9 @@ from asyncua import Server, ua
 from asyncua.server.internal_server import InternalServer
 
 from controller.server.names import NAMESPACE, PACKML_NAMESPACE
+from controller.server.stack.application import Application, Authentication
 from controller.server.stack.capabilities import show_capabilities
 from controller.server.stack.channel import Channel
-from controller.server.stack.front import Front, Gate
 from controller.server.stack.items import Items
 from controller.server.stack.services import Services
 from controller.server.stack.session import Session
@@ -30,14 +30,14 @@ _ENCRYPTED = [
 
 
 class Core(InternalServer):
-    front: Front
+    application: Application
 
-    def __init__(self, gate: Gate) -> None:
+    def __init__(self, authenticator: Authentication) -> None:
         super().__init__()
-        self.gate = gate
+        self.authenticator = authenticator
         self.space = Space(self.aspace)
         self.node_mgt_service = LeanNodes(self.aspace)
-        self.services = Services(self, self.space, gate, lambda: self.front)
+        self.services = Services(self, self.space, authenticator, lambda: self.application)
         # asyncua's clock would tell no monitored item of ours.
         self.disabled_clock = True
 
@@ -54,8 +54,8 @@ class Core(InternalServer):
 class UaServer(Server):
     iserver: Core
 
-    def __init__(self, gate: Gate) -> None:
-        super().__init__(Core(gate))
+    def __init__(self, authenticator: Authentication) -> None:
+        super().__init__(Core(authenticator))
         self.application_type = ua.ApplicationType.Server
         self.product_uri, self.manufacturer_name = NAMESPACE, "Taktline"
         self._listener: asyncio.Server | None = None
@@ -73,11 +73,11 @@ class UaServer(Server):
         self.set_endpoint(url)
         core.certificate, core.private_key = identity.certificate.x509, identity.key
         core.services.sessions.identity = identity
-        self.set_security_policy([*_ENCRYPTED, *[_Policy.NoSecurity] * core.gate.unencrypted])
+        self.set_security_policy([*_ENCRYPTED, *[_Policy.NoSecurity] * core.authenticator.unencrypted])
         self.set_identity_tokens([ua.UserNameIdentityToken, *[ua.AnonymousIdentityToken] * anonymous])
         core.space.make_notifier(standard("Server"))
         await core.start()
-        await show_capabilities(core.space, identity.certificate.uri, core.gate.most_sessions)
+        await show_capabilities(core.space, identity.certificate.uri, core.authenticator.most_sessions)
 
     async def listen(self) -> None:
         """Raises `OSError`."""
@@ -99,7 +99,7 @@ class UaServer(Server):
         channel = Channel(reader, writer, self.iserver.services, self.iserver, self._policies)
         self._channels[channel] = task = asyncio.create_task(channel.serve())
         task.add_done_callback(lambda _: self._channels.pop(channel))
-        if len(self._channels) > 2 * self.iserver.gate.most_sessions + 20:
+        if len(self._channels) > 2 * self.iserver.authenticator.most_sessions + 20:
             self._make_room()
 
     def _make_room(self) -> None:

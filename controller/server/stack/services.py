@@ -14,10 +14,10 @@ from asyncua.common.utils import ServiceError
 from asyncua.server.internal_server import InternalServer
 
 from controller.server.stack import limits
+from controller.server.stack.application import Application, Authentication, status
 from controller.server.stack.attributes import Attributes
 from controller.server.stack.browsing import Browser
 from controller.server.stack.decoding import Body, decode
-from controller.server.stack.front import Front, Gate, status
 from controller.server.stack.history import read_history
 from controller.server.stack.limits import at_most
 from controller.server.stack.requests import Link, Request, in_turns
@@ -49,10 +49,12 @@ class _Service:
 
 
 class Services:
-    def __init__(self, core: InternalServer, space: Space, gate: Gate, front: Callable[[], Front]) -> None:
-        self._core, self.gate, self._front = core, gate, front
-        self.sessions = Sessions(gate)
-        attributes, browser = Attributes(space, lambda *use: front().may_use(*use)), Browser(space)
+    def __init__(
+        self, core: InternalServer, space: Space, authenticator: Authentication, application: Callable[[], Application]
+    ) -> None:
+        self._core, self.authenticator, self._application = core, authenticator, application
+        self.sessions = Sessions(authenticator)
+        attributes, browser = Attributes(space, lambda *use: application().may_use(*use)), Browser(space)
         self.subscribing = subscribing = Subscribing(self.sessions, attributes)
         served = (
             _Service("FindServers", self._find_servers, takes_session=False, takes_request=True),
@@ -66,8 +68,8 @@ class Services:
             _Service("TranslateBrowsePathsToNodeIds", lambda _, asked: browser.translate(asked)),
             _Service("RegisterNodes", _register_nodes),
             _Service("UnregisterNodes", _unregister_nodes),
-            _Service("Read", lambda session, asked: attributes.read(session.visitor, asked)),
-            _Service("HistoryRead", lambda session, asked: read_history(front(), session.history_reads, asked)),
+            _Service("Read", lambda session, asked: attributes.read(session.caller, asked)),
+            _Service("HistoryRead", lambda session, asked: read_history(application(), session.history_reads, asked)),
             _Service("Write", self._write, takes_request=True),
             _Service("Call", self._call, takes_request=True),
             _Service("CreateMonitoredItems", subscribing.create_items),
@@ -136,7 +138,7 @@ class Services:
 
     async def _create_session(self, asked: ua.CreateSessionParameters, request: Request) -> ua.CreateSessionResponse:
         # A channel with no security is always open, for discovery.
-        if not request.link.certificate and not self.gate.unencrypted:
+        if not request.link.certificate and not self.authenticator.unencrypted:
             raise ServiceError(_Codes.BadSecurityPolicyRejected)
         result = self.sessions.create(request.link, asked)
         offered = await self._get_endpoints(ua.GetEndpointsParameters(asked.EndpointUrl), request)
@@ -149,27 +151,27 @@ class Services:
     # Orders. Of a request that its client has given up, only a Stop or an Abort is carried out.
 
     async def _write(self, session: Session, asked: ua.WriteParameters, request: Request) -> list[ua.StatusCode]:
-        front = self._front()
+        application = self._application()
         at_most(limits.MOST_WRITES, asked.NodesToWrite)
-        taken = _taken(request, (front.halts(each.NodeId, each.Value.Value) for each in asked.NodesToWrite))
+        taken = _taken(request, (application.halts(each.NodeId, each.Value.Value) for each in asked.NodesToWrite))
         return [
-            status(await front.write(session.visitor, write) if taken(n) else _Codes.BadTimeout)
+            status(await application.write(session.caller, write) if taken(n) else _Codes.BadTimeout)
             async for n, write in in_turns(enumerate(asked.NodesToWrite))
         ]
 
     async def _call(self, session: Session, asked: ua.CallParameters, request: Request) -> Any:
-        front, calls = self._front(), asked.MethodsToCall
+        application, calls = self._application(), asked.MethodsToCall
         at_most(limits.MOST_CALLS, calls)
-        taken = _taken(request, (front.halts(call.MethodId, None) for call in calls))
+        taken = _taken(request, (application.halts(call.MethodId, None) for call in calls))
 
         async def results() -> list[ua.CallMethodResult]:
             late = ua.CallMethodResult(status(_Codes.BadTimeout))
             return [
-                await front.call(session.visitor, call) if taken(n) else late
+                await application.call(session.caller, call) if taken(n) else late
                 async for n, call in in_turns(enumerate(calls))
             ]
 
-        if not all(front.is_slow(call.MethodId) for call in calls):
+        if not all(application.is_slow(call.MethodId) for call in calls):
             return await results()
         if len(session.slow_calls) >= limits.MOST_SLOW_CALLS:
             raise ServiceError(_Codes.BadTooManyOperations)

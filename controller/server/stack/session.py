@@ -12,9 +12,9 @@ from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.crypto import uacrypto
 
+from controller.server.stack.application import Authentication, Caller
 from controller.server.stack.browsing import Unbrowsed
 from controller.server.stack.continuation import ContinuationPoints
-from controller.server.stack.front import Gate, Visitor
 from controller.server.stack.history import Unread
 from controller.server.stack.limits import LONGEST_REQUEST
 from controller.server.stack.requests import Link, Request
@@ -33,7 +33,7 @@ _POLICY_IDS = {ua.AnonymousIdentityToken: "anonymous", ua.UserNameIdentityToken:
 
 class Session:
     #: From its activation on.
-    visitor: Visitor
+    caller: Caller
 
     def __init__(self, link: Link, asked: ua.CreateSessionParameters) -> None:
         #: None while it waits for its client to come back.
@@ -55,7 +55,7 @@ class Session:
         self._watch()
 
     def is_activated(self) -> bool:
-        return hasattr(self, "visitor") and not self.is_closed
+        return hasattr(self, "caller") and not self.is_closed
 
     def move_to(self, link: Link | None) -> None:
         """What was asked on one channel cannot be answered on another."""
@@ -95,8 +95,8 @@ class Sessions:
     #: The server's own, from before it listens.
     identity: Identity
 
-    def __init__(self, gate: Gate) -> None:
-        self._gate = gate
+    def __init__(self, authenticator: Authentication) -> None:
+        self._authenticator = authenticator
         self._by_token: dict[ua.NodeId, Session] = {}
 
     def __iter__(self) -> Iterator[Session]:
@@ -142,21 +142,21 @@ class Sessions:
         if session.certificate != link.certificate:
             raise ServiceError(_Codes.BadSecurityChecksFailed)
         name, password = self._credentials(asked.UserIdentityToken, session)
-        if name is None and not self._gate.admits_anonymous:
+        if name is None and not self._authenticator.admits_anonymous:
             raise ServiceError(_Codes.BadIdentityTokenRejected)
         if not link.has_signed(self.identity.certificate.der + session.nonce, asked.ClientSignature):
             raise ServiceError(_Codes.BadApplicationSignatureInvalid)
-        visitor = await self._gate.log_in(name, password, link.address, link.certificate)
+        caller = await self._authenticator.log_in(name, password, link.address, link.certificate)
         if session.is_closed:
             raise ServiceError(_Codes.BadSessionIdInvalid)
         if session.is_activated():
-            if is_moving and visitor.user.name != session.visitor.user.name:
+            if is_moving and caller.user.name != session.caller.user.name:
                 raise ServiceError(_Codes.BadIdentityTokenRejected)
-            visitor.allowance = session.visitor.allowance
+            caller.allowance = session.caller.allowance
         session.move_to(link)
-        session.visitor, session.nonce, session.heard_at = visitor, secrets.token_bytes(_NONCE_BYTES), time.monotonic()
+        session.caller, session.nonce, session.heard_at = caller, secrets.token_bytes(_NONCE_BYTES), time.monotonic()
         for items in session.publisher.items:
-            items.owner = visitor
+            items.owner = caller
         return ua.ActivateSessionResult(ua.ByteString(session.nonce))
 
     def _check_client(self, certificate: Certificate, asked: ua.CreateSessionParameters) -> None:
@@ -164,16 +164,16 @@ class Sessions:
             raise ServiceError(_Codes.BadSecurityChecksFailed)
         if len(asked.ClientNonce or b"") < _NONCE_BYTES:
             raise ServiceError(_Codes.BadNonceInvalid)
-        if not self._gate.may_claim(certificate, asked.ClientDescription.ApplicationUri or ""):
+        if not self._authenticator.may_claim(certificate, asked.ClientDescription.ApplicationUri or ""):
             raise ServiceError(_Codes.BadCertificateUriInvalid)
 
     def _make_room(self, link: Link) -> None:
         """One that has no connection, or never logged in, gives way. So does one of a client that has most of all."""
         sessions = list(self)
-        if len(sessions) < self._gate.most_sessions:
+        if len(sessions) < self._authenticator.most_sessions:
             return
         spare = [each for each in sessions if each.channel is None or not each.is_activated()]
-        if not spare and not self._gate.unencrypted:
+        if not spare and not self._authenticator.unencrypted:
             held = Counter(each.certificate for each in sessions)
             greediest, most = held.most_common(1)[0]
             if most > max(len(sessions) / 2, held[link.certificate] + 1):

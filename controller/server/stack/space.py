@@ -9,7 +9,7 @@ from asyncua import ua
 from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData, NodeManagementService
 
 from controller.server.names import OWN_INDEX
-from controller.server.stack.front import status
+from controller.server.stack.application import status
 
 _Id, _Type, _Class = ua.AttributeIds, ua.VariantType, ua.NodeClass
 READ, WRITE, HISTORY = 1, 2, 4

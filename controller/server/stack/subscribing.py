@@ -7,9 +7,9 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
+from controller.server.stack.application import status
 from controller.server.stack.attributes import Attributes, check_timestamps
 from controller.server.stack.events import BadFilter
-from controller.server.stack.front import status
 from controller.server.stack.items import Items, check_mode
 from controller.server.stack.limits import MOST_CLAUSES_IN_ALL, MOST_ITEMS, MOST_NODES, MOST_SUBSCRIPTIONS, at_most
 from controller.server.stack.monitored import Item
@@ -64,7 +64,7 @@ class Subscribing:
         taken = self.everyones()
         while (number := 1 + secrets.randbelow(1 << 30)) in taken:
             pass
-        items = Items(self._attributes, session.visitor)
+        items = Items(self._attributes, session.caller)
         subscription = Subscription(number, items, session.publisher, bool(asked.PublishingEnabled))
         subscription.set_up(asked)
         session.publisher.add(subscription)
@@ -124,7 +124,7 @@ class Subscribing:
         holder = next((each for each in self._sessions if number in each.publisher.subscriptions), None)
         if holder is None:
             raise ServiceError(_Codes.BadSubscriptionIdInvalid)
-        if (holder.visitor.user, holder.client) != (session.visitor.user, session.client):
+        if (holder.caller.user, holder.client) != (session.caller.user, session.client):
             raise ServiceError(_Codes.BadUserAccessDenied)
         subscription = holder.publisher[number]
         if holder is not session:
@@ -136,7 +136,7 @@ class Subscribing:
             ):
                 raise ServiceError(_Codes.BadTooManySubscriptions)
             holder.publisher.remove(subscription, _Codes.GoodSubscriptionTransferred)
-            subscription.items.owner = session.visitor
+            subscription.items.owner = session.caller
             session.publisher.add(subscription)
         return subscription
 

@@ -9,7 +9,7 @@ from typing import Any
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
-from controller.server.stack.front import status
+from controller.server.stack.application import status
 from controller.server.stack.items import Items
 from controller.server.stack.limits import MOST_SUBSCRIPTIONS
 from controller.server.stack.requests import Request

@@ -1,7 +1,7 @@
 import pytest
 
 from sim_hardware.bench.rig import WriteRefused
-from sim_hardware.physics.feeder import BOTTLE_MM, PASS_WITH_AIR
+from sim_hardware.machines.feeder.physics import BOTTLE_MM, PASS_WITH_AIR
 
 RESTS_IN = {"Hold": "Held", "Stop": "Stopped", "Abort": "Aborted", "Complete": "Complete", "Suspend": "Suspended"}
 

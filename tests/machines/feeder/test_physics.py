@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 
-from sim_hardware.physics.feeder import FeederPhysics
-from sim_hardware.physics.feeder_bowl import Resonator, conveying_mm_s
+from sim_hardware.machines.feeder.parts.bowl import Resonator, conveying_mm_s
+from sim_hardware.machines.feeder.physics import FeederPhysics
 
 
 def driven(empty_hz, pull, hz=60):

@@ -1,6 +1,6 @@
 import pytest
 
-from sim_hardware.physics.packer import QUEUE_ROOM
+from sim_hardware.machines.packer.physics import QUEUE_ROOM
 
 
 @pytest.fixture

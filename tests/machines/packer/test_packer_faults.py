@@ -1,6 +1,6 @@
 import pytest
 
-from sim_hardware.physics.packer import PackerPhysics
+from sim_hardware.machines.packer.physics import PackerPhysics
 
 #: Each fault's first alarm, the state that it leads to, and the packs that it costs.
 OUTCOMES = {

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from sim_hardware.physics.packer import PackerPhysics
-from sim_hardware.physics.packer_chain import COUNT_MM, PITCH_MM
+from sim_hardware.machines.packer.parts.chain import COUNT_MM, PITCH_MM
+from sim_hardware.machines.packer.physics import PackerPhysics
 
 STEP_S = 0.002
 BAR = {"opener_a_valve": 1, "opener_b_valve": 1}

@@ -4,7 +4,7 @@ import pytest
 
 from controller.core.signals import COUNTER_RANGE
 from sim_hardware.bench.rig import WriteRefused
-from sim_hardware.physics.packer_chain import PITCH_MM
+from sim_hardware.machines.packer.parts.chain import PITCH_MM
 
 
 def test_it_primes_packs_across_a_counter_wrap_and_runs_out_without_a_reject(packer, runs_out):

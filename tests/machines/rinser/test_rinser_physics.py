@@ -2,8 +2,8 @@ from random import Random
 
 import pytest
 
-from sim_hardware.physics import rinser_water
-from sim_hardware.physics.rinser import RinserPhysics
+from sim_hardware.machines.rinser.parts import water as rinser_water
+from sim_hardware.machines.rinser.physics import RinserPhysics
 
 
 def run(physics, seconds):

@@ -5,8 +5,8 @@ from statistics import NormalDist
 import pytest
 
 from controller.lab.analysis import analyse
-from sim_hardware.physics.shaker import ShakerPhysics
-from sim_hardware.physics.shaker_stack import Stack
+from sim_hardware.machines.shaker.parts.stack import Stack
+from sim_hardware.machines.shaker.physics import ShakerPhysics
 
 FULL = [850, 425, 250, 150, 75, 45]
 

@@ -1,0 +1,1 @@
+"""How a client's write or call becomes an order for the scan."""

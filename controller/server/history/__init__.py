@@ -1,0 +1,1 @@
+"""Past values and alarms: storing them, and HistoryRead."""

@@ -1,0 +1,1 @@
+"""Production figures, the journal and maintenance, as OPC UA methods."""

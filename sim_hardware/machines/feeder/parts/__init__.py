@@ -1,0 +1,1 @@
+"""The models that the feeder's physics is made of."""

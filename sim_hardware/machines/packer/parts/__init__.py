@@ -1,0 +1,1 @@
+"""The models that the packer's physics is made of."""

@@ -1,0 +1,1 @@
+"""The models that the rinser's physics is made of."""

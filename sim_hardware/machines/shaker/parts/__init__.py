@@ -1,0 +1,1 @@
+"""The models that the shaker's physics is made of."""
