@@ -98,6 +98,9 @@ class Alarm:
         self.expected = False
         self._changing_s = 0.0
 
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
     def when(self, condition: bool, on_s: float = 0.0, off_s: float = 0.0, detail: str = "") -> None:
         """Follow `condition`, once it has held for `on_s` or been gone for `off_s`. Call this on every scan."""
         if (not condition) is (not self.present):

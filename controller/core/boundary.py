@@ -15,6 +15,7 @@ from controller.core.packml import Mode, PackML
 from controller.core.parameters import Parameters, Recipe
 from controller.core.plain import plain_data, plain_text
 from controller.core.recipes import RecipeBook
+from controller.core.tracking import Tracking
 
 T = TypeVar("T")
 
@@ -106,7 +107,8 @@ class Boundary:
         self._changes = _RateLimit("changes of its alarms", MOST_CHANGES_A_SECOND)
         self._reports: dict[str, Event] = {}
         self.now = logic.clock.now
-        #: The last that `retained` gave, or that was stored, under the key `logic`. Empty if there has been none.
+        self.tracking = Tracking(logic)
+        #: The last that was given or stored: by `retained` under the key `logic`, and by registers under `tracking`.
         self.retained: dict[str, Any] = {}
         for name, value in zip(_SHARED, self._sound, strict=True):
             self._checked(name, value, value)
@@ -176,9 +178,10 @@ class Boundary:
 
     def ask_for_retained(self) -> None:
         try:
-            self.retained = {"logic": plain_data(self._logic.retained(), LARGEST_RETAINED_BYTES, exact=True)[0]}
+            given = {"logic": plain_data(self._logic.retained(), LARGEST_RETAINED_BYTES, exact=True)[0]}
         except (TypeError, ValueError) as error:
             raise ValueError(f"What `retained` gives cannot be kept: {error}") from error
+        self.retained = given | ({"tracking": registers} if (registers := self.tracking.retained()) else {})
 
     def _checked(self, name: str, value: Any, before: Any) -> Any:
         match name:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from types import FunctionType
 from typing import Any, ClassVar, TypeVar, get_type_hints
 
 from controller.core.machine_alarms import MachineAlarms
@@ -26,13 +27,15 @@ class Marked:
     role: str
     description: str
     method: Callable[..., Any]
+    #: The method that was decorated, which `method` may override.
+    declared: Callable[..., Any]
     outputs: tuple[str, ...] = ()
     moves: bool = True
 
     @property
     def value_type(self) -> type[Scalar]:
         """What a readout returns or an action takes. An action that takes nothing is a button."""
-        hints = get_type_hints(self.method)
+        hints = get_type_hints(self.declared)
         if self.role == "readout" and "return" not in hints:
             raise TypeError(f"The readout {self.method.__name__} must say what it returns, as in `-> float`")
         returned = hints.pop("return", None)
@@ -48,7 +51,7 @@ def _marker(
     role: str, description: str, outputs: tuple[str, ...] = (), moves: bool = True
 ) -> Callable[[Method], Method]:
     def mark(method: Method) -> Method:
-        vars(method)["marked"] = Marked(role, plain_text(description), method, outputs, moves)
+        vars(method)["marked"] = Marked(role, plain_text(description), method, method, outputs, moves)
         return method
 
     return mark
@@ -113,6 +116,12 @@ class Logic:
     MAINTENANCE: ClassVar[Mapping[str, Task]] = {}
     #: An action with no argument, which the Start button gives on Local in Starting, Unholding or Execute.
     START_ACTION: ClassVar[str] = ""
+    #: Its picture on the HMI. Without one, it gets gauges and lamps, grouped by part.
+    DISPLAY: ClassVar[object] = None
+    #: What it adds to the server and the HMI, each by its name or as MODULE:CLASS.
+    EXTENSIONS: ClassVar[tuple[str, ...]] = ()
+    #: Lets older recordings replay after state has moved. Each change appends {"old.path": "new.path", or "" if gone}.
+    RENAMED: ClassVar[tuple[Mapping[str, str], ...]] = ()
 
     def __init__(self, setup: Setup) -> None:
         self.clock = Clock()
@@ -139,8 +148,13 @@ class Logic:
 
     @classmethod
     def marked(cls, role: str) -> dict[str, Marked]:
-        marks = {name: vars(method).get("marked") for name, method in declared(cls, type(_marker)).items()}
-        return {name: mark for name, mark in marks.items() if mark and mark.role == role}
+        """An override keeps the role of the method that it replaces, so that no interlock is lost by one."""
+        marks = {}
+        for name, method in declared(cls, FunctionType).items():
+            versions = (getattr(vars(parent).get(name), "marked", None) for parent in cls.__mro__)
+            if (mark := next(filter(None, versions), None)) and mark.role == role:
+                marks[name] = mark if hasattr(method, "marked") else replace(mark, method=method)
+        return marks
 
     # Every scan
 
@@ -202,7 +216,7 @@ class Logic:
         raise Refused("This machine's speed follows from its recipe and parameters")
 
     def doing(self) -> tuple[str, str]:
-        """The current step's name, and in plain words what it is waiting for."""
+        """The current step's name, and in plain words what it is waiting for. By default its sequences say."""
         return "", ""
 
     def retained(self) -> dict[str, Any]:

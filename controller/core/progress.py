@@ -1,5 +1,7 @@
 """Moves a machine through the PackML states: alarms' reactions, the horn, and the logic's work in each state."""
 
+from collections.abc import Callable
+
 from controller.core.alarms import Reaction
 from controller.core.logic import Logic
 from controller.core.manual import Forcing, Jogging
@@ -13,7 +15,8 @@ _BLOCKED_RUN_OUT_S = 5.0
 
 
 class Progress:
-    def __init__(self, logic: Logic, jogging: Jogging, forcing: Forcing) -> None:
+    def __init__(self, logic: Logic, jogging: Jogging, forcing: Forcing, doing: Callable[[], tuple[str, str]]) -> None:
+        self._doing = doing
         self._logic = logic
         self._jogging = jogging
         self._forcing = forcing
@@ -98,7 +101,7 @@ class Progress:
             return logic.run_up()
         if state in HALTING:
             if logic.clock.now - self.entered_at > logic.parameters.halt_timeout_s:
-                logic.alarms.halt_timeout.trip(logic.doing()[1])
+                logic.alarms.halt_timeout.trip(self._doing()[1])
             return logic.halt()
         if state is State.COMPLETING:
             return logic.run_out()

@@ -10,11 +10,13 @@ from controller.core.boundary import Boundary, Flooding, Stalled, Withheld, chec
 from controller.core.commands import LONGEST_TEXT, Commands
 from controller.core.logic import Logic, Setup
 from controller.core.manual import Forcing, Jogging
+from controller.core.members import Members
 from controller.core.orders import Answer, Event, Order, Verb
 from controller.core.packml import ABORT_STATES, STILL
 from controller.core.panel import Panel
 from controller.core.progress import Progress
 from controller.core.repeats import Repeats, Report
+from controller.core.sequence import Sequence, joined
 from controller.core.signals import Input, Output, Quality, Signal
 
 T = TypeVar("T")
@@ -38,7 +40,8 @@ class Unit:
         self.logic = logic = logic_type(setup)
         self.jogging = Jogging(logic)
         self.forcing = Forcing(logic)
-        self.progress = Progress(logic, self.jogging, self.forcing)
+        self.sequences = Members(logic, Sequence)
+        self.progress = Progress(logic, self.jogging, self.forcing, self.doing)
         self.commands = Commands(logic, setup, self.progress, self.jogging, self.forcing)
         self._panel = Panel(logic, self.commands)
         inputs = [signal for signal in logic.io if isinstance(signal, Input)]
@@ -119,6 +122,13 @@ class Unit:
         except Exception as error:
             self.contain(error)
             return 0.0
+
+    def doing(self) -> tuple[str, str]:
+        """The active step and what it waits for. This runs the program."""
+        if type(self.logic).doing is not Logic.doing:
+            return self.logic.doing()
+        sequences = list(self.sequences.by_place().values())
+        return sequences[0].doing() if len(sequences) == 1 else joined([each for each in sequences if not each.ended])
 
     def _answer(self, order: Order) -> Answer:
         if self.program_withheld and order.verb in _FOR_THE_PROGRAM:

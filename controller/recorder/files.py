@@ -42,6 +42,8 @@ class Header(BaseModel):
     outputs: list[str]
     #: The device of each output. A recording without it has no qualities or ages of outputs either.
     outputs_on: dict[str, str] = {}
+    #: How many entries the logic's `RENAMED` had.
+    revision: int = Field(0, ge=0)
     state: dict[str, Any] | None
 
 

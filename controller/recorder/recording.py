@@ -4,14 +4,15 @@ import json
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from controller.core.encoding import NotPlainData
 from controller.core.orders import Event, Order, Verb
 from controller.core.packml import Command, State
-from controller.core.signals import Input, Output, Signal
+from controller.core.signals import Input, Output, Quality, Signal
 from controller.core.unit import Unit
 from controller.plant import Machine
-from controller.recorder.snapshot import Snapshots, Unrecordable
+from controller.recorder.snapshot import Snapshots
 
 KIND, FORMAT = "taktline-recording", 1
 BEFORE_S, AFTER_S = 30.0, 2.0
@@ -19,12 +20,25 @@ BEFORE_S, AFTER_S = 30.0, 2.0
 SNAPSHOT_EVERY_S = 10.0
 
 
+class _Scan(NamedTuple):
+    now: float = 0.0
+    ages: Sequence[float] | None = None
+    late: bool = False
+    unstored: bool = False
+    inputs: Sequence[float] | None = None
+    #: Of the inputs, and then of the outputs.
+    qualities: Sequence[Quality] | None = None
+    orders: Sequence[Order] = ()
+    outputs: Sequence[float] | None = None
+    state: State | None = None
+    events: Sequence[Event] = ()
+
+
 @dataclass
 class _Segment:
     begins_s: float
     state: dict[str, Any]
-    #: One a scan: time, ages, troubles, input values, all qualities, orders, outputs, state and events.
-    scans: list[tuple[Any, ...]] = field(default_factory=list)
+    scans: list[_Scan] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,7 @@ class Recorder:
         self._ages = list({id(signal.freshness): signal.freshness for signal in self._signals}.values())
         self._segments: deque[_Segment] = deque()
         self._stagger_s = stagger_s
-        self._last: tuple[Any, ...] = (None,) * 9
+        self._last = _Scan()
         #: When, and the cause if that is known yet.
         self._aborted: tuple[float, str] | None = None
         self.finished: deque[Recording] = deque(maxlen=2)
@@ -62,7 +76,7 @@ class Recorder:
             self._stagger_s *= not segments
             try:
                 state = self._snapshots.take()
-            except Unrecordable as error:
+            except NotPlainData as error:
                 state, self.trouble = {}, str(error)
             segments.append(_Segment(now, state))
             while len(segments) > 1 and segments[1].begins_s <= (self._aborted or (now,))[0] - BEFORE_S:
@@ -73,17 +87,18 @@ class Recorder:
     def note(self, now: float, orders: Sequence[Order], events: Sequence[Event]) -> None:
         """Call after each step. A list that is as it was in the last scan is shared with it."""
         unit, last = self._unit, self._last
-        values = [signal.value for signal in self._inputs]
+        inputs = [signal.value for signal in self._inputs]
         qualities = [signal.quality for signal in self._signals]
         outputs = [signal.value for signal in self._outputs]
-        self._last = (
+        self._last = _Scan(
             now,
             [freshness.age_s for freshness in self._ages],
-            (unit.running_late, unit.storage_failed),
-            last[3] if values == last[3] else values,
-            last[4] if qualities == last[4] else qualities,
+            unit.running_late,
+            unit.storage_failed,
+            last.inputs if inputs == last.inputs else inputs,
+            last.qualities if qualities == last.qualities else qualities,
             orders,
-            last[6] if outputs == last[6] else outputs,
+            last.outputs if outputs == last.outputs else outputs,
             unit.logic.state,
             tuple(events),
         )
@@ -123,25 +138,25 @@ class Recorder:
             "inputs": {signal.name: signal.freshness.device for signal in self._inputs},
             "outputs": [signal.name for signal in self._outputs],
             "outputs_on": {signal.name: signal.freshness.device for signal in self._outputs},
+            "revision": len(machine.logic.RENAMED),
             "state": None if self.trouble else state,
         }
 
-    def _lines(self, header: dict[str, Any], scans: list[tuple[Any, ...]]) -> Iterator[str]:
+    def _lines(self, header: dict[str, Any], scans: list[_Scan]) -> Iterator[str]:
         yield json.dumps(header)
-        before: tuple[Any, ...] = (None,) * 9
+        before = _Scan()
         for scan in scans:
-            now, ages, (late, unstored), values, qualities, orders, outputs, state, events = scan
             line = {
-                "t": now,
-                "ages": ages != before[1] and ages,
-                "late": late,
-                "unstored": unstored,
-                "in": _changes(self._inputs, values, before[3]),
-                "quality": _changes(self._signals, qualities, before[4]),
-                "orders": [[order.verb, order.value, order.name, order.client] for order in orders],
-                "out": _changes(self._outputs, outputs, before[6]),
-                "state": state is not before[7] and state.title,
-                "alarms": [e.name for e in events if e.kind == "alarm" and e.data["change"] == "raised"],
+                "t": scan.now,
+                "ages": scan.ages != before.ages and scan.ages,
+                "late": scan.late,
+                "unstored": scan.unstored,
+                "in": _changes(self._inputs, scan.inputs, before.inputs),
+                "quality": _changes(self._signals, scan.qualities, before.qualities),
+                "orders": [[order.verb, order.value, order.name, order.client] for order in scan.orders],
+                "out": _changes(self._outputs, scan.outputs, before.outputs),
+                "state": scan.state is not before.state and scan.state and scan.state.title,
+                "alarms": [e.name for e in scan.events if e.kind == "alarm" and e.data["change"] == "raised"],
             }
             yield json.dumps({key: part for key, part in line.items() if part or key == "t"}, separators=(",", ":"))
             before = scan
@@ -152,7 +167,7 @@ def _is_an_accepted_abort(event: Event) -> bool:
     return is_command and event.data["value"] == Command.ABORT and not event.data["refusal"]
 
 
-def _changes(signals: Sequence[Signal], values: list[Any], before: list[Any] | None) -> dict[str, Any]:
-    if values is before:
+def _changes(signals: Sequence[Signal], values: Sequence[Any] | None, before: Sequence[Any] | None) -> dict[str, Any]:
+    if values is None or values is before:
         return {}
     return {signals[n].name: value for n, value in enumerate(values) if before is None or value != before[n]}

@@ -87,7 +87,7 @@ class Replay:
             raise Unrestorable(f"its settings are not this program's: {error.errors()[0]['msg']}") from None
         except KeyError as error:
             raise Unrestorable(f"this program knows nothing named {error}") from None
-        Snapshots(unit).restore(header.state)
+        Snapshots(unit).restore(header.state, header.revision)
         return unit
 
     def _step(self, unit: Unit, frame: Frame) -> None:

@@ -54,22 +54,25 @@ def retained_of(unit: Unit, account: Account) -> dict[str, Any]:
 
 
 def restore(machine: str, unit: Unit, account: Account, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Returns the edits that the plant file has overruled, for the journal: they are kept nowhere else.
+    """Returns, for the journal, the edits that the plant file has overruled and the registers that no longer fit.
 
     A failure aborts this machine alone. What was stored is then journalled, and stays stored until a Clear.
     """
     dropped: list[dict[str, Any]] = []
     try:
-        unit.boundary.retained = {"logic": retained["logic"]} if "logic" in retained else {}
+        unit.boundary.retained = {key: retained[key] for key in ("logic", "tracking") if key in retained}
         dropped = _restore_shared(unit, account, retained)
-        if unit.boundary.retained and not unit.program_withheld:
+        if "tracking" in retained and not unit.program_withheld:
+            for place, why in unit.ask(unit.boundary.tracking.restore, retained["tracking"]).items():
+                dropped.append({"register": place, "why": why, "value": retained["tracking"][place]})
+        if "logic" in retained and not unit.program_withheld:
             # It is given a copy, which it may spoil.
             unit.ask(unit.logic.restore, copy.deepcopy(retained["logic"]))
     except Exception as error:
         unit.contain(error, until_cleared=True)
         unit.boundary.report("restore_failed", stored=retained)
     for edit in dropped:
-        log.warning("the plant file replaces an edit", machine=machine, **edit)
+        log.warning("retained data was not taken back", machine=machine, **edit)
     return dropped
 
 

@@ -132,8 +132,10 @@ def _state_tags(unit: Unit) -> Iterator[Tag]:
     edited = "The parameters that differ from the plant file, one a line"
     yield Tag("Edited", text, edited, lambda: "\n".join(unit.edited_parameters()))
     yield Tag("Hindrance", text, "Why Clear, Start, Unhold or Unsuspend would be refused now", hindrance)
-    yield Tag("Step", text, "Current step", lambda: "" if logic.state in STILL else unit.ask(logic.doing)[0])
+    yield Tag("Step", text, "Current step", lambda: "" if logic.state in STILL else unit.ask(unit.doing)[0])
     yield Tag("WaitingFor", text, "What the machine is waiting for", partial(_waiting_for, unit))
+    steps = "JSON: the active step of every sequence and branch, with its sequence, waiting_for and depth"
+    yield Tag("Steps", text, steps, lambda: "[]" if logic.state in STILL else unit.ask(_active_steps, unit))
     yield Tag("Starved", DataType.BOOLEAN, "No product is arriving", lambda: logic.starved)
     yield Tag("Blocked", DataType.BOOLEAN, "Product cannot leave", lambda: logic.blocked)
     yield Tag("Counts.Good", DataType.UINT32, "Good products", lambda: logic.counts.good % COUNTER_RANGE)
@@ -166,6 +168,17 @@ def _account_tags(unit: Unit, account: Account) -> Iterator[Tag]:
     yield Tag("Times", DataType.STRING, spent, lambda: times(int(logic.clock.now)))
 
 
+def _active_steps(unit: Unit) -> str:
+    sequences = (branch for sequence in unit.sequences.by_place().values() for branch in sequence.active())
+    return _steps_as_json(tuple((each.title, *each.own_step(), depth) for depth, each in sequences))
+
+
+@lru_cache(maxsize=256)
+def _steps_as_json(steps: tuple[tuple[str, str, str, int], ...]) -> str:
+    keys = ("sequence", "step", "waiting_for", "depth")
+    return json.dumps([dict(zip(keys, step, strict=True)) for step in steps], ensure_ascii=False)
+
+
 def _waiting_for(unit: Unit) -> str:
     if unit.progress.powering_up:
         return "the devices to answer"
@@ -173,7 +186,7 @@ def _waiting_for(unit: Unit) -> str:
         return "the horn to end"
     if unit.interlocked:
         return f"an interlock: {unit.interlocked}"
-    return "" if unit.logic.state in STILL else unit.ask(unit.logic.doing)[1]
+    return "" if unit.logic.state in STILL else unit.ask(unit.doing)[1]
 
 
 def _override_tags(unit: Unit) -> Iterator[Tag]:

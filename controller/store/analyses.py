@@ -12,8 +12,7 @@ from pydantic import Field, StringConstraints
 from controller.core.commands import LONGEST_TEXT
 from controller.core.parameters import Settings
 from controller.lab.analysis import UnusableMasses, plain
-from controller.machines.shaker.guide import LEAST_CHARGE_G, MOST_MASS_G
-from controller.machines.shaker.verdict import FORMAT, results
+from controller.lab.records import FORMAT, LEAST_CHARGE_G, MOST_MASS_G, results
 
 CORRECTION = "analysis_corrected"
 MOST_CORRECTIONS = 100

@@ -4,8 +4,9 @@ from functools import partial
 
 from asyncua import ua
 
+from hmi.frame import path_of
 from hmi.screen import Screen, View
-from hmi.widgets import ask_first, box, button, dialog, field, text, typed_number
+from hmi.widgets import ask_first, box, button, dialog, field, link, text, typed_number
 
 
 def title_of(name: str) -> str:
@@ -13,6 +14,9 @@ def title_of(name: str) -> str:
 
 
 def action_keys(screen: Screen, view: View) -> None:
+    if view.machine.manifest["type"] == "shaker":
+        link(screen.t("Go to the sample"), path_of(view.machine, "lab"), "key")
+        return
     with box("keys"):
         for name in view.machine.tags_under("Actions"):
             button(screen, title_of(name), partial(_ask, screen, view, name), partial(view.hindrance, "operator"))

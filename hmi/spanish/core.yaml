@@ -310,3 +310,5 @@ Products a minute, over the last minute: Productos por minuto, en el último min
 Products a minute that it aims at: Meta de productos por minuto
 Products a minute at the recipe's full speed: Productos por minuto a la velocidad máxima de la receta
 Time in Starting, Execute and Completing: Tiempo en Arrancando, Operando y Completando
+"it is not at {}": "no está en {t}"
+"{} is overloaded": "{t} tiene sobrecarga"

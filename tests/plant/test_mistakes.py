@@ -19,7 +19,7 @@ MISTAKES = [
     ("protocol: modbus_tcp", "protocol: modbus", "'modbus' is not known", "modbus_tcp"),
     ("type: wago_750", "type: wago", "'wago' is not known", "wago_750"),
     ("link: feeder_io", "link: feeder_oi", "there is no link 'feeder_oi'", "Did you mean feeder_io?"),
-    ("type: feeder", "type: mixer", "'mixer' is not known", "feeder, packer, shaker, rinser"),
+    ("type: feeder", "type: mixer", "'mixer' is not known", "feeder, packer, rinser, shaker"),
     ("recipe: 120ml", "recipe: 1l", "there is no recipe '1l'", "120ml"),
     ("working_hz: 60", "working_hz: 6000", "working_hz: 6000 is out of bounds", "less than or equal"),
     ("working_hz: 60", "workin_hz: 60", "unknown key", "Did you mean working_hz?"),

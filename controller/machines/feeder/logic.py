@@ -10,6 +10,7 @@ from controller.core.timers import Timer
 from controller.machines.feeder.alarms import FeederAlarms
 from controller.machines.feeder.bowl import Bowl
 from controller.machines.feeder.cycle import FEED, FEEDING, Cycle
+from controller.machines.feeder.display import DISPLAY
 from controller.machines.feeder.maintenance import TASKS
 from controller.machines.feeder.parameters import FeederParameters, FeederRecipe
 from controller.machines.feeder.rate import Rate
@@ -32,6 +33,7 @@ class Feeder(Logic):
     alarms: FeederAlarms
 
     CHART = ("jets", "drive_enable", "drive_level_percent", "setpoint_mm", "amplitude_mm", "exit_eye", "track_full")
+    DISPLAY = DISPLAY
     MAINTENANCE = TASKS
 
     def __init__(self, setup: Setup) -> None:

@@ -13,6 +13,7 @@ from controller.core.sequence import Sequence, Step
 from controller.core.timers import Timer
 from controller.machines.packer.chain import Chain
 from controller.machines.packer.controls import PackerControls
+from controller.machines.packer.display import DISPLAY
 from controller.machines.packer.gates import Gates
 from controller.machines.packer.maintenance import TASKS
 from controller.machines.packer.pace import Pace, ideal_per_min
@@ -48,6 +49,7 @@ class Packer(PackerControls):
         "pusher_valve",
         "accept_gate",
     )
+    DISPLAY = DISPLAY
     MAINTENANCE = TASKS
 
     def __init__(self, setup: Setup) -> None:

@@ -11,6 +11,7 @@ from controller.core.timers import Delayed
 from controller.machines.rinser.alarms import RinserAlarms
 from controller.machines.rinser.carousel import HEADS, PITCH_DEG, Carousel
 from controller.machines.rinser.cycle import CYCLE, Cycle
+from controller.machines.rinser.display import DISPLAY
 from controller.machines.rinser.heads import GRIP, RINSE, Content, Heads
 from controller.machines.rinser.lift import Lift
 from controller.machines.rinser.maintenance import TASKS
@@ -27,6 +28,7 @@ class Rinser(Logic):
     alarms: RinserAlarms
 
     CHART = ("speed_rpm", "infeed", "bottle_eye", "pump", "shutoff_valve", "flow_l_min", "accept_gate", "last_dose_ml")
+    DISPLAY = DISPLAY
     MAINTENANCE = TASKS
 
     def __init__(self, setup: Setup) -> None:

@@ -5,6 +5,7 @@ from enum import StrEnum
 from controller.core.logic import Setup, action, readout
 from controller.core.orders import Invalid, Refused
 from controller.core.packml import STILL
+from controller.lab.records import LEAST_CHARGE_G, MOST_MASS_G
 from controller.machines.shaker.balance import TARE_FIRST, Balance
 from controller.machines.shaker.mechanism import Mechanism
 from controller.machines.shaker.run import CHARGE, Run, Stage
@@ -12,7 +13,6 @@ from controller.machines.shaker.verdict import raw_data
 
 #: With fewer frames than this, the carrier knocks.
 LEAST_FRAMES = 5
-LEAST_CHARGE_G, MOST_MASS_G = 1.0, 5000.0
 MOST_WEIGHINGS = 1000
 
 

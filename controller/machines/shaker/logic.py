@@ -12,7 +12,8 @@ from controller.core.orders import Refused
 from controller.core.packml import HALTING, RUNNING_UP, State
 from controller.core.parameters import Recipe
 from controller.core.sequence import Sequence, Step
-from controller.machines.shaker.display import Display
+from controller.machines.shaker.controls import Display
+from controller.machines.shaker.display import DISPLAY
 from controller.machines.shaker.guide import Prompt
 from controller.machines.shaker.maintenance import TASKS
 from controller.machines.shaker.run import Run, Stage
@@ -56,6 +57,8 @@ _ASKING = frozenset({SIEVE.WEIGH_CHARGE, SIEVE.CHECK_END_POINT, SIEVE.LOAD, WEIG
 class Shaker(Display):
     CHART = ("clamp_closed", "lid_unlock", "motor_run", "speed_rpm", "sieved_s", "balance_mass_g")
     TRIAL_MINUTES = 17
+    DISPLAY = DISPLAY
+    EXTENSIONS = ("sieve_lab",)
     MAINTENANCE = TASKS
     START_ACTION = "confirm_clamped"
 

@@ -1,20 +1,18 @@
 """What is reported of a run: its raw data, its analysis, and where it departed from the method."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from controller.lab.analysis import UnusableMasses, analyse, charge_range_g, plain
+from controller.lab.analysis import UnusableMasses, plain
+from controller.lab.records import CHARGE_WAS, FORMAT, charge_out_of_range, results
 from controller.machines.shaker.parameters import ShakerParameters, ShakerRecipe
 from controller.machines.shaker.run import Run, Stage
 
-#: Version of a run's record.
-FORMAT = 1
 #: ASTM B214, as the thesis quotes it.
 STANDARD_S = 900
 STANDARD_RPM = (270, 300)
 STANDARD_TAPS_PER_MIN = (140, 160)
-_CHARGE_WAS = "The charge was "
 
 
 def raw_data(run: Run, taps_counted: bool) -> dict[str, Any]:
@@ -55,27 +53,13 @@ def judge(run: Run, parameters: ShakerParameters, recipe: ShakerRecipe, taps_cou
         return report | {"accepted": False, "rejection": str(unusable)}
 
 
-def results(report: Mapping[str, Any]) -> dict[str, Any]:
-    """All that follows from a report's masses, by the settings of its own day. Raises `UnusableMasses`."""
-    settings = {key: report[key] for key in ("loss_to_pan", "limits_percent")}
-    analysis = analyse(report["charge_g"], report["masses_g"].items(), **settings)
-    charge = _out_of_range(report["charge_g"], report["apparent_density_g_cm3"])
-    others = [departure for departure in report["departures"] if not departure.startswith(_CHARGE_WAS)]
-    return analysis.summary() | {"departures": [_CHARGE_WAS + charge, *others] if charge else others}
-
-
 def charge_departure(run: Run) -> str:
-    return _out_of_range(run.charge_g, run.apparent_density_g_cm3)
-
-
-def _out_of_range(charge_g: float, apparent_density_g_cm3: float) -> str:
-    least_g, most_g = charge_range_g(apparent_density_g_cm3)
-    return f"{charge_g:g} g, not {least_g:g}-{most_g:g} g" if charge_g and not least_g <= charge_g <= most_g else ""
+    return charge_out_of_range(run.charge_g, run.apparent_density_g_cm3)
 
 
 def _departures(run: Run, parameters: ShakerParameters, taps_per_min: float | None) -> Iterator[str]:
     if charge := charge_departure(run):
-        yield _CHARGE_WAS + charge
+        yield CHARGE_WAS + charge
     if run.in_band_s < parameters.sieving_s:
         yield f"Sieving was ended after {run.in_band_s:.0f} s of {parameters.sieving_s:g} s"
     elif parameters.method != "end_point" and abs(run.in_band_s - STANDARD_S) > 2:

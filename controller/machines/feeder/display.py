@@ -1,0 +1,3 @@
+"""The feeder's picture on the HMI."""
+
+DISPLAY = None

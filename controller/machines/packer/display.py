@@ -1,0 +1,3 @@
+"""The packer's picture on the HMI."""
+
+DISPLAY = None

@@ -1,0 +1,3 @@
+"""The rinser's picture on the HMI."""
+
+DISPLAY = None

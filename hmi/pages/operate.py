@@ -1,0 +1,99 @@
+"""The tab from which a machine is run: its picture, what it is doing, and its commands."""
+
+from functools import partial
+
+from nicegui import ui
+
+from hmi.commands import COMMANDS, HALTS, next_command
+from hmi.drawings import DRAWINGS
+from hmi.frame import top_priority, trouble_of
+from hmi.pages.actions import action_keys
+from hmi.pages.overview import doing, rate
+from hmi.screen import Screen, View
+from hmi.widgets import ask_first, box, button, figure, live, panel, restyle, set_prop, text
+
+_ONWARDS = ("Start", "Unhold", "Unsuspend", "Clear")
+
+
+def command_key(screen: Screen, view: View, name: str) -> None:
+    number, states = COMMANDS[name]
+    if name in HALTS:
+        _halt_key(screen, view, name)
+        return
+
+    def why_not() -> str:
+        if reason := view.hindrance("operator"):
+            return reason
+        if view["StateName"] not in states:
+            return f"{name} is not taken in {view['StateName']}, only in {', '.join(states)}"
+        return (view["Hindrance"] or "") if name in _ONWARDS else ""
+
+    give = partial(view.write, "Command", number)
+    asks = partial(ask_first, screen, "Run the product out, and end the batch?", "Complete the batch", give)
+    key = button(screen, f"{name} (command)", asks if name == "Complete" else give, why_not, name.lower())
+    screen.paint(lambda: restyle(key, f"key {name.lower()} {'main' * (next_command(view) == name)}"))
+
+
+def _halt_key(screen: Screen, view: View, name: str) -> None:
+    """Whatever the page believes, it is the controller that takes or refuses this one."""
+    key = text(screen.t(f"{name} (command)"), f"key halts {name.lower()}", "button").props("type=button")
+    screen.on_halt(key, partial(view.halt, COMMANDS[name][0], screen))
+    screen.paint(lambda: set_prop(key, "aria-disabled", "false" if view.has_role("operator") else "true"))
+
+
+async def show(screen: Screen, view: View) -> None:
+    t, machine = screen.t, view.machine
+    with box("operate"):
+        with panel(classes="picture"):
+            if draw := DRAWINGS.get(machine.manifest["type"]):
+                picture = ui.html(sanitize=False)
+
+                def paint() -> None:
+                    picture.content = draw(view, t)
+                    restyle(picture, f"drawing value {view.quality('Signals.estop_ok')}")
+
+                screen.paint(paint)
+            else:
+                _readouts(screen, view)
+        with box("side"):
+            _standing(screen, view)
+            with panel(), box("figures"):
+                rate(screen, view)
+                figure(screen, view, "Good", "Counts.Good")
+                figure(screen, view, "Defective", "Counts.Defective")
+                figure(screen, view, "Recipe", "Recipe")
+            action_keys(screen, view)
+        with box("keys commands"):
+            for name in COMMANDS:
+                command_key(screen, view, name)
+
+
+def _standing(screen: Screen, view: View) -> None:
+    t = screen.t
+
+    def advice() -> str:
+        if view["Remedy"]:
+            return t(view["Remedy"])
+        if view["Hindrance"]:
+            return t(view["Hindrance"])
+        command = next_command(view)
+        return t(f"Next: {command} (command)") if command else t(view["Values.instruction"] or "")
+
+    with panel(classes="standing"):
+        live(screen, view, "StateName", lambda: t(view["StateName"] or "–"), "state")
+        live(screen, view, "WaitingFor", lambda: doing(screen, view))
+        with box("now") as alarm:
+            live(screen, view, "Alarm", lambda: trouble_of(screen, view))
+        screen.paint(lambda: restyle(alarm, f"now {top_priority(view)}"))
+        live(screen, view, "Remedy", advice, "advice")
+
+
+def _readouts(screen: Screen, view: View) -> None:
+    """For a machine that has no drawing: its own values, and the signals that its author would chart."""
+    machine = view.machine
+    charted = machine.manifest["chart"] or machine.manifest["signals"]
+    tags = [f"Values.{name}" for name in machine.tags_under("Values")] + [f"Signals.{name}" for name in charted]
+    with box("figures readouts"):
+        for tag in tags:
+            if tag in machine.tags:
+                figure(screen, view, machine.tags[tag].description or tag, tag)
