@@ -14,6 +14,7 @@ from asyncua import ua
 from pydantic import ValidationError
 
 from controller.lab import report
+from controller.lab import stored as analyses
 from controller.plant import Plant
 from controller.server.commands.methods import Argument, Method, Methods
 from controller.server.commands.orders import Denied, OrderRouter
@@ -21,7 +22,7 @@ from controller.server.production.queries import ask
 from controller.server.stack.application import Caller
 from controller.server.stack.space import own
 from controller.server.storage.database import Storage
-from controller.store import analyses, journal
+from controller.store import journal
 from controller.store.users import Role
 
 log = structlog.get_logger()

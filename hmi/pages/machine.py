@@ -5,7 +5,8 @@ from collections.abc import Awaitable, Callable
 from nicegui import ui
 
 from hmi.frame import path_of
-from hmi.pages import diagnostics, lab, maintenance, manual, operate, recipes
+from hmi.lab import sample
+from hmi.pages import diagnostics, maintenance, manual, operate, recipes
 from hmi.screen import Screen, View
 from hmi.widgets import box, link, restyle, text
 
@@ -18,7 +19,7 @@ async def show(screen: Screen) -> None:
         return
     tabs: dict[str, tuple[str, Callable[[Screen, View], Awaitable[None]]]] = {
         "": ("Operate", operate.show),
-        **({"lab": ("Lab", lab.show)} if machine.manifest["type"] == "shaker" else {}),
+        **({"lab": ("Lab", sample.show)} if machine.manifest["type"] == "shaker" else {}),
         "recipes": ("Recipes", recipes.show),
         "parameters": ("Parameters", recipes.show_parameters),
         "manual": ("Manual", manual.show),

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from controller.lab import stored as analyses
 from controller.lab.page import lay_out
 from controller.lab.report import completed, make
 from controller.lab.tables.choices import Choices
 from controller.lab.tables.masses import read_masses
-from controller.store import analyses
 from controller.store.database import open_database
 
 DATA = Path(__file__).parents[1] / "data/release-1/sieve"

@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 from pydantic import ValidationError
 
-from controller.store import analyses
+from controller.lab import stored as analyses
 from controller.store.database import open_database, save
 
 

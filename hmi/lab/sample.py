@@ -6,8 +6,8 @@ from nicegui import ui
 
 from hmi.commands import COMMANDS, next_command
 from hmi.frame import path_of
+from hmi.lab import records
 from hmi.link import Refused
-from hmi.pages import analyses
 from hmi.screen import Screen, View
 from hmi.widgets import (
     ask_first,
@@ -32,7 +32,7 @@ from hmi.widgets import (
 
 async def show(screen: Screen, view: View) -> None:
     if "records" in ui.context.client.request.query_params:
-        await analyses.show(screen, view)
+        await records.show(screen, view)
         return
     t = screen.t
     view.readings.want(f"{view.machine.name}.{tag}" for tag in ("Recipes", "Values.operator"))

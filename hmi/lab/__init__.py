@@ -1,0 +1,1 @@
+"""The sieve lab's pages."""
