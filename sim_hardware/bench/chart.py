@@ -1,5 +1,6 @@
-"""A timing chart: one lane a signal, under the PackML state and the current step."""
+"""A timing chart: one lane a signal, under the PackML state, the current step and each branch."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -25,11 +26,14 @@ class Lane:
     label: str
     tag: Tag
     colour: str = _VALUE
+    is_branch: bool = False
     times: list[float] = field(default_factory=list)
     values: list[Any] = field(default_factory=list)
 
     @property
     def height(self) -> float:
+        if self.is_branch:
+            return 1.5
         return 1 if self.tag.type is DataType.BOOLEAN or self.label == "state" else 2.4
 
 
@@ -38,9 +42,14 @@ class Chart:
 
     def __init__(self, logic: type[Logic], tags: Mapping[str, Tag], now: Callable[[], float]) -> None:
         self._now = now
+        self._steps = tags.get("Steps")
+        self._branches: dict[str, Lane] = {}
+        self._branch_steps: dict[str, str] = {}
+        self._above_branches = ""
         self.lanes = [
             Lane(label, tags[name]) for label, name in (("state", "StateName"), ("step", "Step")) if name in tags
         ]
+        self._step_lanes = len(self.lanes)
         signals = logic.declaration("io")().by_name
         for name in logic.CHART or signals:
             if tag := tags.get(f"Signals.{name}"):
@@ -51,12 +60,34 @@ class Chart:
 
     def sample(self) -> None:
         now = self._ends_s = self._now()
+        self._follow_branches()
         for lane in self.lanes:
             tag = lane.tag
             value = tag.read() if not tag.quality or tag.quality() in (Quality.GOOD, Quality.FORCED) else None
+            if tag.name == "Step" and self._above_branches:
+                value = self._above_branches
             if not lane.values or value != lane.values[-1]:
                 lane.times.append(now)
                 lane.values.append(value)
+
+    def _follow_branches(self) -> None:
+        """A branch gets its lane when it is first seen. The step's lane then shows only the steps above them."""
+        active = json.loads(str(self._steps.read())) if self._steps else []
+        self._branch_steps.clear()
+        for each in active:
+            name = each["sequence"].lower()
+            while name in self._branch_steps:
+                name += "'"
+            self._branch_steps[name] = each["step"]
+            if each["depth"] and name not in self._branches:
+                read = partial(self._step_of, name)
+                self._branches[name] = Lane(name, Tag(name, DataType.STRING, "", read), is_branch=True)
+                self.lanes.insert(self._step_lanes + len(self._branches) - 1, self._branches[name])
+        above = [each["step"] for each in active if not each["depth"]]
+        self._above_branches = "; ".join(above) if len(above) < len(active) else ""
+
+    def _step_of(self, branch: str) -> str:
+        return self._branch_steps.get(branch, "")
 
     def draw(self, path: Path, title: str, marks: Sequence[tuple[float, str]], zero_s: float = 0.0) -> None:
         """A gap in a lane is a signal that had no good value. `zero_s` is where the time axis has its zero."""
