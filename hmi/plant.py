@@ -11,6 +11,7 @@ NAMESPACE = "urn:taktline"
 SYSTEM = "System"
 _Id = ua.AttributeIds
 _NOT_TAGS = ("Conditions", "Channels")
+_DECLARATIONS = ("Manifest", "Display")
 _AT_ONCE = 1000
 
 
@@ -33,6 +34,12 @@ class Machine:
     key: str
     manifest: dict[str, Any]
     tags: dict[str, Tag]
+    #: JSON, as the controller gave it. One of an older release gives none.
+    display: str = ""
+
+    @property
+    def declarations(self) -> tuple[object, ...]:
+        return self.name, self.manifest, self.display
 
     def tags_under(self, folder: str) -> dict[str, Tag]:
         return {name.partition(".")[2]: tag for name, tag in self.tags.items() if name.startswith(f"{folder}.")}
@@ -61,12 +68,12 @@ class Controller:
         self.namespace = namespaces.index(NAMESPACE)
         (names,) = await _read(client, [self.node(f"{SYSTEM}.Machines")], _Id.Value)
         machines = [await self._machine(client, name) for name in _known(names).splitlines()]
-        if [(m.name, m.manifest) for m in machines] != [(m.name, m.manifest) for m in self.machines]:
+        if [each.declarations for each in machines] != [each.declarations for each in self.machines]:
             self.machines, self.edition = machines, self.edition + 1
         self._started = started
 
     async def _machine(self, client: Client, name: str) -> Machine:
-        (manifest,) = await _read(client, [self.node(f"{name}.Manifest")], _Id.Value)
+        manifest, display = await _read(client, [self.node(f"{name}.{tag}") for tag in _DECLARATIONS], _Id.Value)
         nodes = await _variables(client, self.node(name))
         paths = [str(node.Identifier) for node in nodes]
         columns = [await _read(client, nodes, each) for each in (_Id.DataType, _Id.Description, _Id.AccessLevel)]
@@ -84,13 +91,17 @@ class Controller:
             for path, kind, text, access, unit, span in zip(paths, *columns, strict=True)
         }
         key = name if self.number == 1 else f"{name}@{self.number}"
-        return Machine(self, name, key, json.loads(_known(manifest)), tags)
+        return Machine(self, name, key, json.loads(_known(manifest)), tags, _text(display))
 
 
 def _known(text: str | None) -> str:
     if text is None:
         raise ConnectionError("its scan is not running")
     return text
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else ""
 
 
 async def _read(client: Client, nodes: list[ua.NodeId], attribute: ua.AttributeIds) -> list[Any]:

@@ -41,7 +41,7 @@ class Screen:
     # Values
 
     def of(self, machine: Machine) -> "View":
-        return View(machine, self.readings[machine.controller])
+        return View(machine, self.readings[machine.controller], self.t)
 
     def paint(self, painter: Callable[[], object]) -> None:
         """It is called now, and after every reading. The tags that it asks for are read from then on."""
@@ -153,8 +153,10 @@ class Screen:
 class View:
     """One machine, as a page sees it."""
 
-    def __init__(self, machine: Machine, readings: Readings) -> None:
+    def __init__(self, machine: Machine, readings: Readings, translate: Catalogue) -> None:
         self.machine = machine
+        #: Translates this machine's texts.
+        self.t = translate
         self.readings = readings
         self.link: Link = readings.link
 

@@ -44,6 +44,16 @@ def set_prop(element: ui.element, name: str, value: object) -> None:
         element.props[name] = value
 
 
+def set_width(fill: ui.element, share: float) -> None:
+    """Of the filled part of a bar."""
+    if fill.style.get("width") != (width := f"{min(max(100 * share, 0), 100):.0f}%"):
+        fill.style(f"width: {width}")
+
+
+def title_of(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
 def number(value: float | None, unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return "–"

@@ -3,14 +3,17 @@
 from dataclasses import asdict
 from typing import Any
 
+from controller.core.display.names import short_title
 from controller.core.logic import Logic
-from controller.core.signals import Output
+from controller.core.parameters import unit_of
+from controller.core.signals import MachineSignals, Output, Signals
 from controller.plant import Machine
 
 FORMAT = 1
 
 
 def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
+    parts, common = _parts_of(logic.io), MachineSignals().by_name
     return {
         "format": FORMAT,
         "type": machine.type,
@@ -25,10 +28,14 @@ def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
                 "forceable": signal.forceable,
                 "device": wire.device,
                 "channel": wire.channel,
+                "title": short_title(name, signal.unit),
+                "part": parts.get(name, ""),
+                "common": name in common,
             }
             for name, signal in logic.io.by_name.items()
             if (wire := machine.wires.get(name))
         },
+        "readouts": {name: {"title": short_title(name, unit_of(name))} for name in logic.marked("readout")},
         "alarms": {
             alarm.name: {
                 "text": alarm.text,
@@ -50,3 +57,12 @@ def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
         "maintenance": {name: asdict(task) for name, task in logic.MAINTENANCE.items()},
         "interlocks": {name: mark.description for name, mark in logic.marked("interlock").items()},
     }
+
+
+def _parts_of(signals: Signals, prefix: str = "") -> dict[str, str]:
+    """By signal: the prefix of the innermost group that declares it."""
+    parts = {signal.name: prefix for signal in signals}
+    for name, member in vars(signals).items():
+        if isinstance(member, Signals):
+            parts |= _parts_of(member, f"{prefix}_{name}" if prefix else name)
+    return parts

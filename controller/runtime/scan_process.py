@@ -20,6 +20,7 @@ from controller.runtime.scan import Scan
 from controller.runtime.server_link import LONGEST_MESSAGE, ServerLink
 from controller.runtime.stalls import LONGEST_START_S, StallWatch, longest_call_s
 from controller.runtime.system_tags import all_tags
+from controller.runtime.tags import read_declarations
 from controller.store.sqlite import StoreError
 
 log = structlog.get_logger()
@@ -39,7 +40,10 @@ class ScanProcess:
         self.scan = Scan(plant, self.transports, dict.fromkeys(plant.links, self._loop.time), self._note, record=True)
         self._saver = RecordingSaver(plant.state_dir, self.scan.recorders.values(), self._note)
         self.scan_timer = ScanTimer(self.scan)
-        self.server_link = ServerLink(self.scan, all_tags(self.scan, self.scan_timer.timing))
+        tags = all_tags(self.scan, self.scan_timer.timing)
+        for machine in plant.machines:
+            read_declarations(tags[machine])
+        self.server_link = ServerLink(self.scan, tags)
         self._stalls = StallWatch(longest_call_s(plant))
         self._restore()
         self._owners: list[asyncio.Task[None]] = []

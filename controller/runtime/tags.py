@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, lru_cache, partial
@@ -10,6 +11,7 @@ from typing import Any
 
 from controller.core.alarms import Alarm
 from controller.core.boundary import checked_rate
+from controller.core.display.sheet import bound_display
 from controller.core.logic import Logic
 from controller.core.orders import Order, Scalar, Verb
 from controller.core.packml import NEXT_COMMAND, STILL, State
@@ -78,6 +80,7 @@ class Tag:
 
 def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Tag]:
     text = DataType.STRING
+    picture = "Its picture, as JSON, or nothing if it declares none"
     tags = [
         Tag("Type", text, "Type of machine", lambda: machine.type, fixed=True),
         Tag(
@@ -87,10 +90,18 @@ def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Ta
             cache(partial(_manifest, machine, unit.logic)),
             fixed=True,
         ),
+        Tag("Display", text, picture, cache(lambda: bound_display(unit.logic).json), fixed=True),
         *logic_tags(unit),
         *_account_tags(unit, account),
     ]
     return {tag.name: tag for tag in tags}
+
+
+def read_declarations(tags: Mapping[str, Tag]) -> None:
+    """Call before the first scan: these take far longer than one, and are kept. One that fails is Bad when served."""
+    for name in ("Manifest", "Display"):
+        with suppress(Exception):
+            tags[name].read()
 
 
 def logic_tags(unit: Unit) -> Iterator[Tag]:

@@ -2,10 +2,8 @@
 
 from functools import partial
 
-from nicegui import ui
-
 from hmi.commands import COMMANDS, HALTS, next_command
-from hmi.drawings import DRAWINGS
+from hmi.display.picture import picture
 from hmi.frame import top_priority, trouble_of
 from hmi.pages.actions import action_keys
 from hmi.pages.overview import doing, rate
@@ -42,19 +40,8 @@ def _halt_key(screen: Screen, view: View, name: str) -> None:
 
 
 async def show(screen: Screen, view: View) -> None:
-    t, machine = screen.t, view.machine
     with box("operate"):
-        with panel(classes="picture"):
-            if draw := DRAWINGS.get(machine.manifest["type"]):
-                picture = ui.html(sanitize=False)
-
-                def paint() -> None:
-                    picture.content = draw(view, t)
-                    restyle(picture, f"drawing value {view.quality('Signals.estop_ok')}")
-
-                screen.paint(paint)
-            else:
-                _readouts(screen, view)
+        picture(screen, view)
         with box("side"):
             _standing(screen, view)
             with panel(), box("figures"):
@@ -86,14 +73,3 @@ def _standing(screen: Screen, view: View) -> None:
             live(screen, view, "Alarm", lambda: trouble_of(screen, view))
         screen.paint(lambda: restyle(alarm, f"now {top_priority(view)}"))
         live(screen, view, "Remedy", advice, "advice")
-
-
-def _readouts(screen: Screen, view: View) -> None:
-    """For a machine that has no drawing: its own values, and the signals that its author would chart."""
-    machine = view.machine
-    charted = machine.manifest["chart"] or machine.manifest["signals"]
-    tags = [f"Values.{name}" for name in machine.tags_under("Values")] + [f"Signals.{name}" for name in charted]
-    with box("figures readouts"):
-        for tag in tags:
-            if tag in machine.tags:
-                figure(screen, view, machine.tags[tag].description or tag, tag)

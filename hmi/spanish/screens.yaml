@@ -15,6 +15,8 @@ Complete (command): Completar
 
 # The frame, and logging in
 Overview: Resumen
+Safety and controls: Seguridad y mandos
+This machine's display is too large to draw: El sinóptico de esta máquina es demasiado grande para dibujarlo
 Alarms: Alarmas
 Trends: Tendencias
 OEE: OEE

@@ -1,0 +1,1 @@
+"""Draws a machine from what its controller publishes, and from nothing else."""
