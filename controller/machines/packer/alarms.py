@@ -1,7 +1,6 @@
 """The packer's alarms."""
 
-from controller.core.alarms import Alarm, Reaction
-from controller.core.machine_alarms import MachineAlarms
+from controller.core import Alarm, MachineAlarms, Reaction
 
 _REHOMES = "Every actuator is switched off. The next Start homes the chain, and rejects all that is on it."
 

@@ -1,12 +1,15 @@
-"""What the packer is made of, and what people get of it: interlocks, jogs and readouts."""
+"""The packer's interlocks, jogs and readouts."""
 
-from controller.core.logic import Logic, interlock, jog, readout
-from controller.machines.packer.alarms import PackerAlarms
-from controller.machines.packer.chain import Chain
-from controller.machines.packer.parameters import PackerParameters, PackerRecipe
-from controller.machines.packer.pockets import Pockets
-from controller.machines.packer.signals import PackerSignals
-from controller.machines.packer.stroke import Station
+from controller.core import Logic, interlock, jog, readout
+
+from .alarms import PackerAlarms
+from .parameters import PackerParameters, PackerRecipe
+from .parts.chain import Chain
+from .parts.indexer import Indexer
+from .parts.pace import Pace
+from .parts.pockets import Pockets
+from .parts.station import Station
+from .signals import PackerSignals
 
 
 class PackerControls(Logic):
@@ -18,6 +21,8 @@ class PackerControls(Logic):
     chain: Chain
     station: Station
     pockets: Pockets
+    pace: Pace
+    indexer: Indexer
 
     @interlock("The chain moves only with the opener and the pusher home", "chain_hz")
     def cylinders_home(self) -> bool:
@@ -149,3 +154,12 @@ class PackerControls(Logic):
     @readout("Whole groups of good packs sent to the wrapper")
     def wraps(self) -> int:
         return self.counts.good // self.recipe.packs_per_wrap
+
+    @readout("Time from the start of one stroke to the start of the next")
+    def cycle_s(self) -> float:
+        return self.pace.cycle_s
+
+    @readout("Packs an hour, at the pace of the last cycle")
+    def rate_per_h(self) -> float:
+        cycle_s = self.pace.cycle_s
+        return 3600 * self.parameters.heads / cycle_s if cycle_s and self.indexer.working else 0.0

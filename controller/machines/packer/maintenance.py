@@ -1,6 +1,6 @@
 """The packer's maintenance tasks. Every interval is assumed: 160,000 packs are about 40 hours of running."""
 
-from controller.core.maintenance import Task
+from controller.core import Task
 
 TASKS = {
     "chain_oil": Task("Oil the chain", cycles=160_000),

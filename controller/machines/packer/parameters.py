@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from controller.core.parameters import Recipe
+from controller.core import Context, Recipe
 from controller.core.parts.axis import AxisParameters
 
 
@@ -55,3 +55,6 @@ class PackerParameters(AxisParameters):
 class PackerRecipe(Recipe):
     target_per_h: float = Field(4050, ge=1, le=20_000, description="Packs an hour to compare with. It sets no speed")
     packs_per_wrap: int = Field(10, ge=1, le=100, description="Packs that the wrapper downstream takes as one group")
+
+
+PackerContext = Context[PackerParameters, PackerRecipe]

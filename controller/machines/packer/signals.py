@@ -1,9 +1,9 @@
 """The packer's inputs and outputs."""
 
+from controller.core import AnalogInput, CounterInput, DigitalInput, DigitalOutput, MachineSignals
 from controller.core.parts.cylinder import CylinderSignals
 from controller.core.parts.drive import DriveSignals
 from controller.core.parts.vacuum import VacuumSignals
-from controller.core.signals import AnalogInput, CounterInput, DigitalInput, DigitalOutput, MachineSignals
 
 
 class PackerSignals(MachineSignals):

@@ -1,7 +1,8 @@
 """The packer's operator, who keeps the magazines filled, and pushes a cylinder home when the screen asks for it."""
 
-from sim_hardware.machines.packer.physics import PackerPhysics
 from sim_hardware.operators.operator import Operator
+
+from .physics import PackerPhysics
 
 #: The stacks are in plain view, so the operator does not wait for the warning.
 _TOPS_UP_AT = 15

@@ -1,17 +1,15 @@
 """The lamp packer: lamps, linings and packs on the chain, and the damage that can be done to them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.machines.packer.parts.air import BREAKAWAY_BAR, SUPPLY_BAR, Cylinder, Valve, approach
-from sim_hardware.machines.packer.parts.chain import PITCH_MM, Chain
 from sim_hardware.physics.model import Exposure, Physics
 
-#: Pockets from the discs.
-HEADS = range(9, 26, 2)
-DISCHARGE = HEADS[-1] + 9
+from .parts.air import BREAKAWAY_BAR, SUPPLY_BAR, Cylinder, Valve, approach
+from .parts.chain import PITCH_MM, Chain
+from .parts.pockets import DISCHARGE, HEADS, Pocket, Pockets
+
 TOLERANCE_MM = 1.5
 LAMPS_PER_S = 4800 / 3600
 QUEUE_ROOM = 30
@@ -26,19 +24,6 @@ _REACHES_IN_MM = 10.0
 #: The pusher meets the lamps, and has them right inside their linings.
 _MEETS_LAMP_MM, _LAMP_INSIDE_MM = 60.0, 235.0
 _RACKED_MM = 40.0
-
-
-@dataclass
-class Pocket:
-    lamp: bool = False
-    linings: int = 0
-    lining_open: bool = False
-    inside: bool = False
-    broken: bool = False
-
-    @property
-    def good(self) -> bool:
-        return self.inside and self.linings == 1 and not self.broken
 
 
 class PackerPhysics(Physics):
@@ -97,8 +82,7 @@ class PackerPhysics(Physics):
         self.valves_bar = self.vacuum_kpa = 0.0
         self.queue = 0.0
         self.magazine = MAGAZINE_FULL
-        #: By the chain position, in pitches, at which each was under the discs.
-        self.pockets: dict[int, Pocket] = {}
+        self.pockets = Pockets()
         self._nearest = self._furthest = 0
         self._offset_mm = 0.0
         self._at_magazines = self._grip_misses = self._drawing = self._cups_covered = False
@@ -238,30 +222,16 @@ class PackerPhysics(Physics):
         """Linings that are dropped on the way down fall flat into the pockets."""
         self._drawing = False
         stuck_shut = self.random.choice(HEADS) if "lining_stuck_shut" in self.faults else None
-        for head in HEADS:
-            pocket = self.pockets.setdefault(self._nearest - head, Pocket())
-            pocket.linings += 1
-            pocket.lining_open = opened and head != stuck_shut
-        self._check_linings()
+        self.pockets.lay_linings(self._nearest, opened, stuck_shut)
+        self._linings_open = self.pockets.linings_open(self._nearest)
         self._sense_chain()
 
     def _push_lamps(self) -> None:
         before_mm, self._pushed_mm = self._pushed_mm, self.pusher.position_mm
         inside = before_mm < _LAMP_INSIDE_MM <= self._pushed_mm
-        if not (inside or before_mm < _MEETS_LAMP_MM <= self._pushed_mm):
-            return
-        for head in HEADS:
-            pocket = self.pockets.get(self._nearest - head)
-            if pocket and pocket.lamp and not (pocket.broken or pocket.inside):
-                if pocket.lining_open:
-                    pocket.inside = inside
-                else:
-                    pocket.broken = True
-                    self.damage["broken_lamp"] += 1
-
-    def _check_linings(self) -> None:
-        pockets = (self.pockets.get(self._nearest - head) for head in HEADS)
-        self._linings_open = all(pocket and pocket.lining_open for pocket in pockets)
+        meets = before_mm < _MEETS_LAMP_MM <= self._pushed_mm
+        if (inside or meets) and (broken := self.pockets.push_lamps(self._nearest, inside)):
+            self.damage["broken_lamp"] += broken
 
     def _sense_chain(self) -> None:
         sensors, nearest = self.sensors, round(self.chain.position_mm / PITCH_MM)
@@ -269,7 +239,7 @@ class PackerPhysics(Physics):
             self._nearest = nearest
             if nearest > self._furthest:
                 self._pass_pocket()
-            self._check_linings()
+            self._linings_open = self.pockets.linings_open(self._nearest)
         self._offset_mm = self.chain.position_mm - nearest * PITCH_MM
         off_centre_mm, at_discs = abs(self._offset_mm), self.pockets.get(nearest)
         sensors["encoder"] = self.chain.counts

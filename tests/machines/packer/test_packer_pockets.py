@@ -5,9 +5,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from controller.core.logic import Counts
+from controller.core import Counts
 from controller.machines.packer.parameters import PackerParameters
-from controller.machines.packer.pockets import Pockets
+from controller.machines.packer.parts.pockets import Pockets
 
 
 @given(heads=st.integers(1, 10), spacing=st.integers(1, 4), before=st.integers(1, 12), indexes=st.integers(1, 5))

@@ -1,22 +1,19 @@
 """The chain: where its pockets are, how that is found, and the sensors that keep the encoder honest."""
 
-from __future__ import annotations
-
 from enum import Enum, auto
-from typing import TYPE_CHECKING
 
-from controller.core.alarms import Alarm
+from controller.core import Alarm, Sequence, Step
 from controller.core.parts.axis import Axis
 from controller.core.parts.drive import Drive
-from controller.core.sequence import Sequence, Step
 
-if TYPE_CHECKING:
-    from controller.machines.packer.logic import Packer
+from ..alarms import PackerAlarms
+from ..parameters import PackerContext
+from ..signals import PackerSignals
+from .mismatch import Mismatch
+from .pockets import Pockets
 
 #: Sensors are not judged this close to where they switch.
 _EDGE_MARGIN_MM = 10.0
-#: More than the chain travels in two late scans, so that samples out of step are never taken for a fault.
-_MISMATCH_MM = 65.0
 _CREEP_BEFORE_EDGE_MM = 4.0
 #: An edge is a reference only if the samples on its two sides are this close together.
 _SHARP_EDGE_MM = 0.65
@@ -33,34 +30,28 @@ class Homing(Enum):
     HOMED = auto()
 
 
-class Mismatch:
-    """How far the chain has gone with a sensor failing to show a level that the encoder says it must."""
-
-    def __init__(self) -> None:
-        self.travel_mm = 0.0
-
-    def lasts(self, wrong: bool, moved_mm: float) -> bool:
-        self.travel_mm = self.travel_mm + abs(moved_mm) if wrong else 0.0
-        return self.travel_mm > _MISMATCH_MM
-
-
 class Chain:
     """Positions count pockets: at `pocket` n with no `offset_mm`, the pockets stand exactly under the heads."""
 
-    def __init__(self, packer: Packer) -> None:
-        self._packer = packer
-        io, build = packer.io, packer.parameters
+    def __init__(
+        self, context: PackerContext, io: PackerSignals, alarms: PackerAlarms, pockets: Pockets, steps: tuple[Step, ...]
+    ) -> None:
+        self._context = context
+        self._io = io
+        self._alarms = alarms
+        self._pockets = pockets
+        build = context.parameters
         self._pitch_mm = build.pocket_pitch_mm
         self._half_flag_mm = build.phase_flag_mm / 2
-        self.drive = Drive(packer.clock, io.chain, packer.alarms.drive_trip)
+        self.drive = Drive(context.clock, io.chain, alarms.drive_trip)
         self.axis = Axis(
-            packer.clock,
+            context.clock,
             self.drive,
             io.encoder,
             count_mm=build.encoder_count_mm,
             mm_s_per_hz=build.speed_at_60_hz_mm_s / 60,
         )
-        self.homing = Sequence(packer, HOMING_STEPS, self)
+        self.homing = Sequence(context, steps, self)
         self.homed = False
         self.pocket = 0
         self.offset_mm = 0.0
@@ -81,53 +72,53 @@ class Chain:
             self.break_off_homing()
 
     def supervise(self) -> None:
-        packer = self._packer
-        self.drive.supervise(packer.state)
-        if self.axis.stalled_s > packer.parameters.stall_s:
-            if packer.io.chain.current_a.above(packer.parameters.jam_current_a):
-                packer.alarms.chain_jam.trip()
+        alarms, parameters = self._alarms, self._context.parameters
+        self.drive.supervise(self._context.state)
+        if self.axis.stalled_s > parameters.stall_s:
+            if self._io.chain.current_a.above(parameters.jam_current_a):
+                alarms.chain_jam.trip()
             else:
-                self.lose_position(packer.alarms.encoder_dead)
+                self.lose_position(alarms.encoder_dead)
         elif self._jumped:
-            self.lose_position(packer.alarms.position_lost, "the count has jumped")
+            self.lose_position(alarms.position_lost, "the count has jumped")
         elif self.homed and self.axis.moved_mm and (sensor := self._contradicting_sensor()):
-            self.lose_position(packer.alarms.position_lost, sensor)
+            self.lose_position(alarms.position_lost, sensor)
 
     def lose_position(self, alarm: Alarm, detail: str = "") -> None:
         alarm.trip(detail)
         self.homed = self._jumped = False
         self._flag_missing, self._flag_stuck, self._in_position_stuck = Mismatch(), Mismatch(), Mismatch()
         self.break_off_homing()
-        self._packer.pockets.reject_all()
+        self._pockets.reject_all()
 
     @property
     def stands_at_heads(self) -> bool:
         """By the encoder, and by the in-position sensor too where there is one: either alone may have failed."""
-        io = self._packer.io
-        if not self.homed or abs(self.offset_mm) > self._packer.parameters.stop_window_mm + _SHARP_EDGE_MM / 2:
+        io = self._io
+        if not self.homed or abs(self.offset_mm) > self._context.parameters.stop_window_mm + _SHARP_EDGE_MM / 2:
             return False
         return (io.in_position.on or not io.in_position.wired) and self.axis.is_still
 
     def move_to(self, pocket: int, top_hz: float | None = None) -> None:
-        self.axis.move_to(pocket * self._pitch_mm, self._packer.parameters, top_hz)
+        self.axis.move_to(pocket * self._pitch_mm, self._context.parameters, top_hz)
 
     def is_at(self, pocket: int) -> bool:
-        return self.axis.is_at(pocket * self._pitch_mm, self._packer.parameters)
+        return self.axis.is_at(pocket * self._pitch_mm, self._context.parameters)
 
     def first_pocket_to_stop_at(self) -> int:
-        parameters = self._packer.parameters
+        parameters = self._context.parameters
         earliest_mm = self.axis.position_mm + self.axis.braking_mm(parameters) - parameters.creep_mm
         return int((earliest_mm - parameters.stop_window_mm) // self._pitch_mm) + 1
 
     def home(self) -> bool:
         """Call on every scan until true. The chain moves forwards only."""
-        packer = self._packer
+        now = self._context.clock.now
         if self.homing.state is Homing.UNKNOWN:
-            self._homing_began_at = packer.clock.now
+            self._homing_began_at = now
             self.homing.begin(Homing.FIND_GAP)
         self.homing.run()
-        if not self.homed and packer.clock.now - self._homing_began_at > packer.parameters.homing_timeout_s:
-            packer.alarms.homing_failed.trip()
+        if not self.homed and now - self._homing_began_at > self._context.parameters.homing_timeout_s:
+            self._alarms.homing_failed.trip()
         return self.homed
 
     def break_off_homing(self) -> None:
@@ -139,7 +130,7 @@ class Chain:
         self.offset_mm = self.axis.position_mm - self.pocket * self._pitch_mm
 
     def _contradicting_sensor(self) -> str | None:
-        io, moved_mm, off_centre_mm = self._packer.io, self.axis.moved_mm, abs(self.offset_mm)
+        io, moved_mm, off_centre_mm = self._io, self.axis.moved_mm, abs(self.offset_mm)
         if off_centre_mm < self._half_flag_mm - _EDGE_MARGIN_MM:
             if self._flag_missing.lasts(io.pocket_phase.off, moved_mm):
                 return io.pocket_phase.name
@@ -153,27 +144,27 @@ class Chain:
     # Homing steps
 
     def search(self) -> None:
-        self.drive.turn(self._packer.parameters.homing_hz)
+        self.drive.turn(self._context.parameters.homing_hz)
 
     def in_gap(self) -> bool:
-        return self._packer.io.pocket_phase.off
+        return self._io.pocket_phase.off
 
     def on_flag(self) -> bool:
-        return self._packer.io.pocket_phase.on
+        return self._io.pocket_phase.on
 
     def note_flag(self) -> None:
         # The sample before this one: after a late scan, that errs towards creeping too soon.
         self._flag_begins_mm = self.axis.position_mm - self.axis.moved_mm
 
     def slow_for_edge(self) -> None:
-        parameters = self._packer.parameters
+        parameters = self._context.parameters
         self.axis.move_to(self._creep_from_mm() + 1, parameters, parameters.homing_hz)
 
     def near_edge(self) -> bool:
         return self.axis.position_mm >= self._creep_from_mm()
 
     def creep(self) -> None:
-        self.drive.turn(self._packer.parameters.creep_hz)
+        self.drive.turn(self._context.parameters.creep_hz)
 
     def edge_blurred(self) -> bool:
         return self.in_gap() and self.axis.moved_mm > _SHARP_EDGE_MM
@@ -185,32 +176,7 @@ class Chain:
         self.drive.turn(0)
         self._locate()
         self.homed = True
-        self._packer.pockets.count_from(pocket)
+        self._pockets.count_from(pocket)
 
     def _creep_from_mm(self) -> float:
         return self._flag_begins_mm + 2 * self._half_flag_mm - _CREEP_BEFORE_EDGE_MM
-
-
-HOMING_STEPS = (
-    Step(Homing.UNKNOWN),
-    Step(Homing.FIND_GAP, "a gap between flags", during=Chain.search, until=Chain.in_gap, then=Homing.FIND_FLAG),
-    Step(Homing.FIND_FLAG, "a pocket's flag", during=Chain.search, until=Chain.on_flag, then=Homing.CROSS_FLAG),
-    Step(
-        Homing.CROSS_FLAG,
-        "the far end of the flag",
-        do=Chain.note_flag,
-        during=Chain.slow_for_edge,
-        branches=((Chain.in_gap, Homing.FIND_FLAG),),
-        until=Chain.near_edge,
-        then=Homing.CREEP_TO_EDGE,
-    ),
-    Step(
-        Homing.CREEP_TO_EDGE,
-        "the flag's edge",
-        during=Chain.creep,
-        branches=((Chain.edge_blurred, Homing.FIND_FLAG),),
-        until=Chain.in_gap,
-        then=Homing.HOMED,
-    ),
-    Step(Homing.HOMED, do=Chain.take_reference),
-)

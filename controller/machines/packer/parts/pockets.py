@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from controller.core.logic import Counts
+from controller.core import Counts
 from controller.core.parts.register import Register
-from controller.machines.packer.parameters import PackerParameters
+
+from ..parameters import PackerParameters
 
 #: After an overshoot of up to this many pockets, the chain backs up to make its stroke.
 _LONGEST_OVERSHOOT = 2

@@ -1,14 +1,13 @@
 """The two ends of the chain: the gate and the eye at the discs, and the reject gate at the discharge."""
 
-from __future__ import annotations
+from controller.core import Delayed
 
-from typing import TYPE_CHECKING
-
-from controller.core.timers import Delayed
-from controller.machines.packer.chain import Mismatch
-
-if TYPE_CHECKING:
-    from controller.machines.packer.logic import Packer
+from ..alarms import PackerAlarms
+from ..parameters import PackerContext
+from ..signals import PackerSignals
+from .chain import Chain
+from .mismatch import Mismatch
+from .pockets import Pockets
 
 #: A gate stays where it was for about this long after its valve loses power. The doubt errs towards "fed", which the
 #: eye then settles. Nothing settles it at the discharge, so there the time is the valve's own, less the scan.
@@ -22,16 +21,22 @@ _EYE_BETWEEN_LAMPS = 0.38
 
 
 class Gates:
-    def __init__(self, packer: Packer) -> None:
-        self._packer = packer
-        self._pitch_mm = packer.parameters.pocket_pitch_mm
-        self._feeding = Delayed(packer.clock)
-        self._accepting = Delayed(packer.clock)
+    def __init__(
+        self, context: PackerContext, io: PackerSignals, alarms: PackerAlarms, chain: Chain, pockets: Pockets
+    ) -> None:
+        self._context = context
+        self._io = io
+        self._alarms = alarms
+        self._chain = chain
+        self._pockets = pockets
+        self._pitch_mm = context.parameters.pocket_pitch_mm
+        self._feeding = Delayed(context.clock)
+        self._accepting = Delayed(context.clock)
         self._eye_stuck = Mismatch()
 
     def sense(self) -> None:
         """Move the register with the chain, by what the gates really got."""
-        io, chain, pockets = self._packer.io, self._packer.chain, self._packer.pockets
+        io, chain, pockets = self._io, self._chain, self._pockets
         if not io.encoder.good:
             return
         # After a lost link these are still the last states seen: the devices kept them for about one more pocket.
@@ -46,22 +51,21 @@ class Gates:
             pocket.lamp_seen = True
 
     def supervise(self) -> None:
-        packer = self._packer
-        chain, pockets = packer.chain, packer.pockets
-        if pockets.missing_in_a_row >= packer.parameters.missing_lamps:
+        chain, pockets = self._chain, self._pockets
+        if pockets.missing_in_a_row >= self._context.parameters.missing_lamps:
             pockets.missing_in_a_row = 0
-            packer.alarms.lamps_missing.trip()
+            self._alarms.lamps_missing.trip()
         between = chain.homed and chain.axis.moved_mm and abs(chain.offset_mm) > _EYE_BETWEEN_LAMPS * self._pitch_mm
-        if between and self._eye_stuck.lasts(packer.io.lamp_eye.on, chain.axis.moved_mm):
-            packer.alarms.lamp_eye_stuck.trip()
+        if between and self._eye_stuck.lasts(self._io.lamp_eye.on, chain.axis.moved_mm):
+            self._alarms.lamp_eye_stuck.trip()
 
     def switch(self, may_feed: bool, running_out: bool) -> None:
         """Set both gates for the pocket that comes next."""
-        io, chain, pockets = self._packer.io, self._packer.chain, self._packer.pockets
+        io, chain, pockets = self._io, self._chain, self._pockets
         if _SWITCH_FROM < chain.offset_mm / self._pitch_mm < _SWITCH_TO or chain.axis.is_still:
             io.gate.set(may_feed and pockets.next_wants_lamp(running_out))
             io.accept_gate.set(pockets.register[-1].good)
 
     def shut(self) -> None:
-        self._packer.io.gate.set(False)
-        self._packer.io.accept_gate.set(False)
+        self._io.gate.set(False)
+        self._io.accept_gate.set(False)
