@@ -1,6 +1,6 @@
 """The feeder's maintenance. The thesis gives the intervals in months."""
 
-from controller.core.maintenance import Task
+from controller.core import Task
 
 TASKS = {
     "spring_bolts": Task("Check that the springs' bolts are tight", days=30),

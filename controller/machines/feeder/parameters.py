@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from controller.core.parameters import Parameters, Recipe
+from controller.core import Context, Parameters, Recipe
 
 
 class FeederParameters(Parameters):
@@ -70,3 +70,6 @@ class FeederRecipe(Recipe):
     rate_per_min: float = Field(15, ge=5, le=30, description="Bottles a minute")
     amplitude_mm: float = Field(0.25, ge=0.1, le=0.40, description="Amplitude that gives about that rate")
     batch_bottles: int = Field(0, ge=0, le=1_000_000, description="Complete after this many. 0 feeds without end")
+
+
+FeederContext = Context[FeederParameters, FeederRecipe]

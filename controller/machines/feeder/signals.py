@@ -1,6 +1,6 @@
 """The feeder's inputs and outputs."""
 
-from controller.core.signals import AnalogInput, AnalogOutput, DigitalInput, DigitalOutput, MachineSignals
+from controller.core import AnalogInput, AnalogOutput, DigitalInput, DigitalOutput, MachineSignals
 
 
 class FeederSignals(MachineSignals):

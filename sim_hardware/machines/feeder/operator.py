@@ -1,7 +1,8 @@
 """The feeder's operator, who keeps an eye on the bowl and tops it up, running or not."""
 
-from sim_hardware.machines.feeder.physics import LOW_LOAD, FeederPhysics
 from sim_hardware.operators.operator import Operator
+
+from .physics import LOW_LOAD, FeederPhysics
 
 FETCH_S = 6.0
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.machines.feeder.parts.bowl import Resonator, conveying_mm_s
 from sim_hardware.physics.model import Exposure, Physics
+
+from .parts.bowl import Resonator, conveying_mm_s
 
 STRIKE_MM = 0.8
 MAINS_HZ, MAINS_WANDER, MAINS_SAG = 60.0, 0.05, 0.10

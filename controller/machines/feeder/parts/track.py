@@ -1,9 +1,10 @@
 """What three eyes tell of the bottles: how many leave, whether the outfeed is full, and whether the track has gaps."""
 
-from controller.core.timers import Clock, Delayed, Edge
-from controller.machines.feeder.alarms import FeederAlarms
-from controller.machines.feeder.parameters import FeederParameters
-from controller.machines.feeder.signals import FeederSignals
+from controller.core import Delayed, Edge
+
+from ..alarms import FeederAlarms
+from ..parameters import FeederContext
+from ..signals import FeederSignals
 
 #: One eye has failed when the other has seen this many bottles in a row without it.
 _MISSED_BOTTLES = 3
@@ -12,12 +13,13 @@ _USUAL_PER_MIN = 15
 
 
 class Track:
-    def __init__(self, clock: Clock, io: FeederSignals, alarms: FeederAlarms) -> None:
+    def __init__(self, context: FeederContext, io: FeederSignals, alarms: FeederAlarms) -> None:
+        self._context = context
         self._io = io
         self._alarms = alarms
         self._exit = Edge()
         self._passing = Edge()
-        self.full = Delayed(clock)
+        self.full = Delayed(context.clock)
         #: A bottle has left on this scan.
         self.bottle_left = False
         #: Feeding time since the last one, as it would be at the usual rate.
@@ -32,13 +34,14 @@ class Track:
     def primed(self) -> bool:
         return self._has_fed and not self._until_primed
 
-    def expect_gaps(self, parameters: FeederParameters) -> None:
-        self._until_primed = parameters.track_bottles
+    def expect_gaps(self) -> None:
+        self._until_primed = self._context.parameters.track_bottles
 
-    def wait(self, seconds: float, per_min: float) -> None:
-        self.quiet_s += seconds * per_min / _USUAL_PER_MIN
+    def wait(self, per_min: float) -> None:
+        """Once on each scan in which the bowl feeds."""
+        self.quiet_s += self._context.clock.dt * per_min / _USUAL_PER_MIN
 
-    def sense(self, parameters: FeederParameters) -> None:
+    def sense(self) -> None:
         io = self._io
         # A lost link is no edge: the bottle that stood in the eye before it must not be counted again after it.
         self.bottle_left = io.exit_eye.good and self._exit.rose(io.exit_eye.on)
@@ -50,13 +53,13 @@ class Track:
             self._missed_at_outfeed += 1
             self._until_primed = max(self._until_primed - 1, 0)
             self._left_while_low = self._left_while_low + 1 if io.bowl_low.on else 0
-            if self._left_while_low >= parameters.low_bowl_bottles:
-                self.expect_gaps(parameters)
+            if self._left_while_low >= self._context.parameters.low_bowl_bottles:
+                self.expect_gaps()
         if io.track_full.on:
             self._missed_at_outfeed = 0
 
-    def supervise(self, parameters: FeederParameters) -> None:
-        io, alarms = self._io, self._alarms
+    def supervise(self) -> None:
+        io, alarms, parameters = self._io, self._alarms, self._context.parameters
         self.full.follow(io.track_full.on, parameters.track_full_on_s, parameters.track_full_off_s)
         alarms.bowl_low.when(io.bowl_low.on, on_s=parameters.bowl_low_s, off_s=1)
         overdue = self.quiet_s >= parameters.jam_s + parameters.jam_warning_s
@@ -68,14 +71,15 @@ class Track:
         elif self._missed_at_exit > _MISSED_BOTTLES:
             alarms.exit_eye_fault.trip()
 
-    def stalled(self, parameters: FeederParameters) -> bool:
+    def stalled(self) -> bool:
         """A refilled bowl is given the time that its first bottle needs to climb."""
+        parameters = self._context.parameters
         climbing = not self.primed and not self._io.bowl_low.on
         return self.quiet_s >= (parameters.priming_s if climbing else parameters.jam_s)
 
-    def give_up(self, parameters: FeederParameters) -> None:
+    def give_up(self) -> None:
         low = self._io.bowl_low
         (self._alarms.bowl_empty if low.on else self._alarms.jam).trip()
         if not low.off:
-            self.expect_gaps(parameters)
+            self.expect_gaps()
         self.quiet_s = 0.0

@@ -2,11 +2,12 @@
 
 import math
 
-from controller.core.signals import AnalogInput
-from controller.core.timers import Clock, Timer
-from controller.machines.feeder.alarms import FeederAlarms
-from controller.machines.feeder.parameters import FeederParameters
-from controller.machines.feeder.signals import FeederSignals
+from controller.core import Timer
+
+from ..alarms import FeederAlarms
+from ..parameters import FeederContext
+from ..signals import FeederSignals
+from .analog import at_full_scale, lagged
 
 GRAVITY_MM_S2 = 9810.0
 #: A reading below this is the transmitter's noise.
@@ -20,32 +21,26 @@ _RUNAWAY_MARGIN_MM = 0.05
 _AUDIBLE_PULL = 0.08
 #: Well over the time in which a bowl rings down.
 _RING_DOWN_S = 0.3
-
-
-def lagged(value: float, towards: float, dt: float, lag_s: float) -> float:
-    """A first-order lag that is exact for a scan of any length."""
-    return towards + (value - towards) * math.exp(-dt / lag_s)
-
-
-def at_full_scale(sensor: AnalogInput) -> bool:
-    return sensor.range is not None and sensor.above(0.99 * sensor.range[1])
+#: After too large a swing the drive stays off for this long, so that its contactor cannot chatter.
+_LOCKOUT_S = 2.0
 
 
 class Vibration:
     """Pull is the magnets' force as a share of the most: the square of the drive level."""
 
-    def __init__(self, clock: Clock, io: FeederSignals, alarms: FeederAlarms, hz: float) -> None:
-        self._clock = clock
+    def __init__(self, context: FeederContext, io: FeederSignals, alarms: FeederAlarms) -> None:
+        self._context = context
         self._io = io
         self._alarms = alarms
-        self.hz = hz
+        self.hz = context.parameters.working_hz
         #: The reading has changed on this scan.
         self.stirred = False
         self._stirred_g = self._stirred_pull = 0.0
         self._ringing_pull = 0.0
-        self._silent = Timer(clock)
-        self._unchanged = Timer(clock)
-        self._unexplained = Timer(clock)
+        self._locked_out_s = 0.0
+        self._silent = Timer(context.clock)
+        self._unchanged = Timer(context.clock)
+        self._unexplained = Timer(context.clock)
 
     @property
     def amplitude_mm(self) -> float:
@@ -55,25 +50,33 @@ class Vibration:
     def heard(self) -> bool:
         return self._io.vibration_g.above(NOISE_G)
 
-    def sense(self, parameters: FeederParameters) -> None:
-        """A bowl that is ringing down keeps the frequency at which it was last driven."""
-        output = self._io.drive_hz
-        self.hz = (output.value or self.hz) if output.wired else parameters.working_hz
+    @property
+    def locked_out(self) -> bool:
+        return self._locked_out_s > 0
 
-    def supervise(self, parameters: FeederParameters) -> None:
+    def sense(self) -> None:
+        """A bowl that is ringing down keeps the frequency at which it was last driven."""
+        output, parameters = self._io.drive_hz, self._context.parameters
+        self.hz = (output.value or self.hz) if output.wired else parameters.working_hz
+        if self._io.vibration_g.good and self.amplitude_mm > parameters.amplitude_trip_mm:
+            self._locked_out_s = _LOCKOUT_S
+        elif self.locked_out:
+            self._locked_out_s -= self._context.clock.dt
+
+    def supervise(self) -> None:
         io, alarms, reading = self._io, self._alarms, self._io.vibration_g
         level, driving = io.drive_level_percent, io.drive_enable.on and io.drive_ready.on
         pull = (level.value / 100) ** 2 if driving else 0.0
         # An interlock takes a high level away as soon as the reading is lost, which must not excuse the silence.
         wanted_pull = max(pull, (level.demand / 100) ** 2) if driving else 0.0
-        self._ringing_pull = max(pull, lagged(self._ringing_pull, pull, self._clock.dt, _RING_DOWN_S))
+        self._ringing_pull = max(pull, lagged(self._ringing_pull, pull, self._context.clock.dt, _RING_DOWN_S))
         self.stirred = abs(reading.value - self._stirred_g) > _STIR_G
         if self.stirred:
             self._stirred_g, self._stirred_pull = reading.value, pull
         amplitude_mm, heard = self.amplitude_mm, self.heard
         unchanged = self._unchanged.held(heard and not self.stirred, 0.5)
         unexplained = self._unexplained.held(amplitude_mm > self._ringing_pull * _MOST_MM + _RUNAWAY_MARGIN_MM, 0.2)
-        too_far = amplitude_mm > parameters.amplitude_trip_mm
+        too_far = amplitude_mm > self._context.parameters.amplitude_trip_mm
 
         if self._silent.held(wanted_pull > _AUDIBLE_PULL and not heard, 0.3):
             alarms.accelerometer_fault.trip("it shows no vibration")

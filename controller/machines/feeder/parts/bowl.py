@@ -3,10 +3,11 @@
 import math
 
 from controller.core.parts.pi import PI
-from controller.core.timers import Clock
-from controller.machines.feeder.parameters import FeederParameters
-from controller.machines.feeder.signals import FeederSignals
-from controller.machines.feeder.vibration import Vibration, lagged
+
+from ..parameters import FeederContext
+from ..signals import FeederSignals
+from .analog import lagged
+from .vibration import Vibration
 
 #: How long the reading takes to follow the drive: the bowl's envelope, the transmitter and the scan.
 _ANSWER_S = 0.09
@@ -25,11 +26,11 @@ class Bowl:
     Bowls differ threefold in effort. Gains that are scaled by it give all of them the same response.
     """
 
-    def __init__(self, clock: Clock, io: FeederSignals, vibration: Vibration) -> None:
-        self._clock = clock
+    def __init__(self, context: FeederContext, io: FeederSignals, vibration: Vibration) -> None:
+        self._context = context
         self._io = io
         self._vibration = vibration
-        self._loop = PI(clock)
+        self._loop = PI(context.clock)
         self.setpoint_mm = 0.0
         self._expected_mm = 0.0
         #: The effort, smoothed over about a second.
@@ -41,13 +42,14 @@ class Bowl:
         if not self._io.drive_enable.on:
             self.setpoint_mm = self._expected_mm = 0.0
 
-    def power(self, parameters: FeederParameters) -> None:
+    def power(self) -> None:
         self._io.mains_contactor.set(True)
-        self._io.drive_hz.set(parameters.working_hz)
+        self._io.drive_hz.set(self._context.parameters.working_hz)
 
-    def vibrate(self, target_mm: float, usual_mm: float, parameters: FeederParameters) -> None:
-        """Once a scan. The ramps take their stated times between rest and `usual_mm`."""
-        dt = self._clock.dt
+    def vibrate(self, target_mm: float) -> None:
+        """Once a scan. The ramps take their stated times between rest and the recipe's amplitude."""
+        dt, parameters = self._context.clock.dt, self._context.parameters
+        usual_mm = self._context.recipe.amplitude_mm
         if not self.setpoint_mm:
             self.effort = self._answered_effort = 1 / parameters.full_drive_mm
             self._loop.reset()
@@ -56,7 +58,7 @@ class Bowl:
         lowest = self.setpoint_mm - usual_mm * dt / parameters.soft_stop_s
         highest = self.setpoint_mm + usual_mm * dt / parameters.soft_start_s
         self.setpoint_mm = min(max(min(target_mm, parameters.amplitude_limit_mm), lowest), highest)
-        pull = self.setpoint_mm * self._effort(parameters) if self.setpoint_mm else 0.0
+        pull = self.setpoint_mm * self._effort() if self.setpoint_mm else 0.0
         self.drive(100 * math.sqrt(pull), parameters.working_hz)
 
     def drive(self, level_percent: float, hz: float) -> None:
@@ -69,8 +71,8 @@ class Bowl:
         self.drive(0, 0)
         self._io.mains_contactor.set(False)
 
-    def _effort(self, parameters: FeederParameters) -> float:
-        loop, vibration = self._loop, self._vibration
+    def _effort(self) -> float:
+        loop, vibration, parameters = self._loop, self._vibration, self._context.parameters
         usual = 1 / parameters.full_drive_mm
         if not parameters.amplitude_control:
             self.effort = usual
@@ -90,5 +92,5 @@ class Bowl:
             low=_LEAST_EFFORT,
             high=max(min(self._answered_effort * _UNANSWERED_RISE, 1 / self.setpoint_mm, _MOST_EFFORT), _LEAST_EFFORT),
         )
-        self.effort = lagged(self.effort, effort, self._clock.dt, 1.0)
+        self.effort = lagged(self.effort, effort, self._context.clock.dt, 1.0)
         return effort

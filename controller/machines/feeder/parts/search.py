@@ -1,7 +1,6 @@
 """The resonance search: one sweep up and one down, at a low, fixed drive level."""
 
-from controller.core.timers import Clock
-from controller.machines.feeder.parameters import FeederParameters
+from ..parameters import FeederContext
 
 _BAND_HZ = 0.25
 _SOFT_START_S = 1.0
@@ -12,15 +11,16 @@ _SHOULDER = 0.8
 class Search:
     """Both sweeps fill the same bands, so the bowl's lag and a drift of the mains cancel out."""
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, context: FeederContext) -> None:
+        self._context = context
         self.armed = False
         self.found_hz = 0.0
         self._from_hz = self._span_hz = self._swept_hz = self._rise = 0.0
         self._sums_mm: list[float] = []
         self._times_s: list[float] = []
 
-    def begin(self, parameters: FeederParameters) -> None:
+    def begin(self) -> None:
+        parameters = self._context.parameters
         self._from_hz = parameters.search_from_hz
         self._span_hz = parameters.search_to_hz - parameters.search_from_hz
         self._swept_hz = self._rise = 0.0
@@ -35,9 +35,9 @@ class Search:
     def finished(self) -> bool:
         return self._swept_hz >= 2 * self._span_hz
 
-    def sweep(self, amplitude_mm: float, parameters: FeederParameters) -> float:
+    def sweep(self, amplitude_mm: float) -> float:
         """Once a scan. Returns the drive level to go with `hz`."""
-        dt = self._clock.dt
+        dt, parameters = self._context.clock.dt, self._context.parameters
         if self._rise < 1:
             self._rise = min(self._rise + dt / _SOFT_START_S, 1)
         else:
