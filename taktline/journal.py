@@ -1,6 +1,6 @@
 import json
 from datetime import UTC, datetime, timedelta
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,9 @@ from taktline.terminal import (
     login_of,
     require_machine,
 )
+
+if TYPE_CHECKING:
+    from controller.server.client import TagClient
 
 _TIMES = ["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M"]
 _TIMES += [f"%Y-%m-%d{gap}%H:%M{seconds}%z" for gap in "T " for seconds in ("", ":%S", ":%S.%f")]
@@ -33,15 +36,21 @@ def _local(seconds: float) -> str:
 
 
 async def ask(url: str, user: str | None, machine: str | None, method: str, *arguments: Any) -> Any:
-    from controller.server.client import WriteFailed, connect
+    from controller.server.client import connect
 
     async with connect(url, login_of(user)) as client:
         if machine:
             require_machine(machine, await client.machines())
-        try:
-            return json.loads((await client.call(method, *arguments))[-1])
-        except WriteFailed as error:
-            fail(f"The controller refused: {error}", UNUSABLE if error.status == "BadOutOfRange" else FAILED)
+        return await answer_of(client, method, *arguments)
+
+
+async def answer_of(client: "TagClient", method: str, *arguments: Any) -> Any:
+    from controller.server.client import WriteFailed
+
+    try:
+        return json.loads((await client.call(method, *arguments))[-1])
+    except WriteFailed as error:
+        fail(f"The controller refused: {error}", UNUSABLE if error.status == "BadOutOfRange" else FAILED)
 
 
 def journal(

@@ -5,24 +5,41 @@ from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from controller.lab import report as reports
 from controller.lab.tables.choices import Choices, Quantity
 from controller.server.names import DEFAULT_URL
-from taktline.journal import FromOption, ToOption, ask
+from taktline.journal import FromOption, ToOption, answer_of
 from taktline.number_option import number_option
-from taktline.terminal import FAILED, UNUSABLE, JsonOption, UrlOption, UserOption, as_client, fail, usable_plant
-
-sieve = typer.Typer(
-    help="Sieve analyses: of a table in a file, and those that a shaker has stored.", no_args_is_help=True
+from taktline.terminal import (
+    FAILED,
+    UNUSABLE,
+    JsonOption,
+    UrlOption,
+    UserOption,
+    as_client,
+    fail,
+    login_of,
+    require_machine,
+    usable_plant,
 )
 
-MachineOption = Annotated[str, typer.Option(help="The shaker's name.")]
+if TYPE_CHECKING:
+    from controller.server.client import TagClient
+
+sieve = typer.Typer(
+    help="Sieve analyses: of a table in a file, and those that a machine has stored.", no_args_is_help=True
+)
+
+MachineOption = Annotated[str, typer.Option(help="Default: the machine that has the sieve lab.")]
 LabOption = Annotated[str, typer.Option(help="The laboratory's name, for the report.")]
 NumberOption = Annotated[str, typer.Option(help="The report's number, in place of the one that it is given.")]
+_METHODS = {"Analyses", "AnalysisReport"}
+#: Of several machines with the lab, the one that is asked by default.
+_PREFERRED = "shaker"
 _SAMPLE_HELP = "The sample's dry mass before washing or sieving. If the file has none either, no recovery is judged."
 _REPORT_HELP = "Its ending chooses the form: .pdf, .csv, .xlsx or .json."
 _COLUMN_HELP = "By its heading, number or letter."
@@ -118,7 +135,7 @@ def list_runs(
     begins: FromOption = None,
     ends: ToOption = None,
     last: Annotated[int, typer.Option(min=1, max=1000, help="How many of the latest.")] = 50,
-    machine: MachineOption = "shaker",
+    machine: MachineOption = "",
     as_json: JsonOption = False,
     url: UrlOption = DEFAULT_URL,
     user: UserOption = None,
@@ -128,7 +145,7 @@ def list_runs(
     from controller.lab.wording import moment, verdict
 
     times = {key: when.timestamp() for key, when in (("begins", begins), ("ends", ends)) if when}
-    runs = _stored(url, user, machine, text=find, limit=last, **times)
+    _, runs = as_client(_stored(url, user, machine, text=find, limit=last, **times))
     if as_json:
         typer.echo(json.dumps(runs, indent=2))
         return
@@ -144,7 +161,7 @@ def list_runs(
 def report_run(
     number: Annotated[int, typer.Argument(metavar="ID", min=0, max=2**32 - 1, help="As `sieve list` gives it.")],
     file: Annotated[Path, typer.Argument(help=_REPORT_HELP)],
-    machine: MachineOption = "shaker",
+    machine: MachineOption = "",
     lab: LabOption = "",
     report_number: NumberOption = "",
     url: UrlOption = DEFAULT_URL,
@@ -152,7 +169,8 @@ def report_run(
 ) -> None:
     """Write the report of a stored run."""
     _form_of(file)
-    if not (runs := _stored(url, user, machine, ids=[number])):
+    machine, runs = as_client(_stored(url, user, machine, ids=[number]))
+    if not runs:
         fail(f"{machine} has no run with the id {number}. See `taktline sieve list`.", UNUSABLE)
     # Drawn here, which spares the controller's PC.
     _write(runs[0] | _given(lab=lab, report_number=report_number), file)
@@ -174,8 +192,29 @@ def _lab_of(path: Path) -> str:
     return lab
 
 
-def _stored(url: str, user: str | None, machine: str, **search: Any) -> Any:
-    return as_client(ask(url, user, machine, f"{machine}.Analyses", json.dumps(search)))
+async def _stored(url: str, user: str | None, machine: str, **search: Any) -> tuple[str, Any]:
+    """The machine that was asked, and its runs."""
+    from controller.server.client import connect
+
+    async with connect(url, login_of(user)) as client:
+        machine = await _machine_with_lab(client, machine)
+        return machine, await answer_of(client, f"{machine}.Analyses", json.dumps(search))
+
+
+async def _machine_with_lab(client: "TagClient", wanted: str) -> str:
+    """It is told by its methods, which a controller of any release shows."""
+    names = await client.machines()
+    if wanted:
+        require_machine(wanted, names)
+    labs = [name for name in ([wanted] if wanted else names) if _METHODS.issubset(await client.children(name))]
+    if not labs:
+        subject = f"{wanted} does not have" if wanted else "No machine of this controller has"
+        fail(f'{subject} the sieve lab. A machine gets it by `EXTENSIONS = ("sieve_lab",)`.', UNUSABLE)
+    if _PREFERRED in labs:
+        return _PREFERRED
+    if len(labs) > 1:
+        typer.echo(f"Asking {labs[0]}. Give --machine for {' or '.join(labs[1:])}.", err=True)
+    return labs[0]
 
 
 @contextmanager

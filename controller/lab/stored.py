@@ -1,16 +1,14 @@
 """Sieve analyses as they now stand: each is a record in the journal, with the later records that correct it."""
 
-import json
-import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import islice
+from collections.abc import AsyncIterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
 from controller.core.commands import LONGEST_TEXT
 from controller.core.parameters import Settings
+from controller.extension import Invalid, Record, Records
 from controller.lab.analysis import UnusableMasses, plain
 from controller.lab.records import FORMAT, LEAST_CHARGE_G, MOST_MASS_G, results
 
@@ -38,40 +36,43 @@ class Changes(Settings):
     masses_g: dict[float, _Grams] = Field({}, description="By opening in µm, with 0 for the pan")
 
 
-class Uncorrectable(ValueError):
-    """The message names the cause."""
-
-
-def find(connection: sqlite3.Connection, machine: str, search: Search) -> list[dict[str, Any]]:
+async def find(records: Records, machine: str, search: Search) -> list[dict[str, Any]]:
     """Newest first."""
-    text = search.text.strip().casefold()
-    runs = _runs(connection, machine, search)
-    return list(islice((run for run in runs if any(text in run[key].casefold() for key in _SEARCHED)), search.limit))
+    text, found = search.text.strip().casefold(), []
+    async for run in _runs(records, machine, search):
+        if any(text in run[key].casefold() for key in _SEARCHED):
+            found.append(run)
+        if len(found) == search.limit:
+            break
+    return found
 
 
 def correction(run: Mapping[str, Any], wanted: Changes, reason: str) -> dict[str, Any]:
-    """The data of the record that corrects a run. It holds the new results, so no later release can alter them."""
+    """The data of the record that corrects a run, or raises `Invalid`.
+
+    It holds the new results, so that no later release can alter them.
+    """
     if not 0 < len(reason := reason.strip()) <= LONGEST_TEXT:
-        raise Uncorrectable(f"A correction needs a reason, of up to {LONGEST_TEXT} characters")
+        raise Invalid(f"A correction needs a reason, of up to {LONGEST_TEXT} characters")
     if len(run["corrections"]) >= MOST_CORRECTIONS:
-        raise Uncorrectable(f"A run takes no more than {MOST_CORRECTIONS} corrections")
+        raise Invalid(f"A run takes no more than {MOST_CORRECTIONS} corrections")
     masses_g = {plain(opening_um): mass_g for opening_um, mass_g in wanted.masses_g.items()}
     if unknown := masses_g.keys() - run["masses_g"].keys():
-        raise Uncorrectable(f"The run has no mass for {min(unknown):.20} µm")
+        raise Invalid(f"The run has no mass for {min(unknown):.20} µm")
     changes = _differing(wanted.model_dump(exclude_none=True, exclude={"masses_g"}), run)
     was = {key: run[key] for key in changes}
     if masses_g := _differing(masses_g, run["masses_g"]):
         changes["masses_g"], was["masses_g"] = masses_g, {key: run["masses_g"][key] for key in masses_g}
     if not changes:
-        raise Uncorrectable("It changes nothing")
+        raise Invalid("It changes nothing")
     judged = {}
     if changes.keys() & {"charge_g", "masses_g"}:
         if run["abandoned"]:
-            raise Uncorrectable("An abandoned run is not judged, so its masses stay as they were weighed")
+            raise Invalid("An abandoned run is not judged, so its masses stay as they were weighed")
         try:
             judged = results(_changed(run, changes))
         except UnusableMasses as unusable:
-            raise Uncorrectable(str(unusable)) from None
+            raise Invalid(str(unusable)) from None
     return {"format": FORMAT, "id": run["id"], "reason": reason, "changes": changes, "was": was, "results": judged}
 
 
@@ -83,25 +84,21 @@ def _changed(run: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return {**run, **changes, "masses_g": run["masses_g"] | changes.get("masses_g", {})}
 
 
-def _runs(connection: sqlite3.Connection, machine: str, search: Search) -> Iterator[dict[str, Any]]:
-    records = "FROM journal WHERE kind = 'record' AND machine = ?"
-    corrections = defaultdict(list)
-    # By id, not by time: the clock may have been set back between two.
-    for time, user, text in connection.execute(
-        f"SELECT time, user, data {records} AND name = ? ORDER BY +id", (machine, CORRECTION)
+async def _runs(records: Records, machine: str, search: Search) -> AsyncIterator[dict[str, Any]]:
+    corrections: defaultdict[int, list[Record]] = defaultdict(list)
+    async for record in records.each(CORRECTION):
+        corrections[record.data["id"]].append(record)
+    async for record in records.each(
+        "analysis", "run_abandoned", begins=search.begins, ends=search.ends, ids=search.ids
     ):
-        data = json.loads(text)
-        corrections[data["id"]].append(data | {"time": time, "user": user})
-    chosen = f"AND id IN ({', '.join('?' * len(search.ids))})" if search.ids else ""
-    for number, time, name, text in connection.execute(
-        f"SELECT id, time, name, data {records} AND name IN ('analysis', 'run_abandoned') "
-        f"AND time >= ? AND time < ? {chosen} ORDER BY time DESC, id DESC",
-        (machine, search.begins, search.ends, *search.ids),
-    ):
-        run = {"id": number, "time": time, "machine": machine, **json.loads(text), "abandoned": name != "analysis"}
+        run = {"id": record.id, "time": record.time, "machine": machine, **record.data}
+        run["abandoned"] = record.name != "analysis"
         if run["abandoned"]:
             run |= {"accepted": False, "rejection": "the run was abandoned"}
-        for each in corrections[number]:
-            run = _changed(run, each["changes"]) | each["results"]
-        shown = ("time", "user", "reason", "changes", "was")
-        yield run | {"corrections": [{key: each[key] for key in shown} for each in corrections[number]]}
+        history = []
+        # By id, not by time: the clock may have been set back between two.
+        for each in sorted(corrections[record.id], key=lambda each: each.id):
+            run = _changed(run, each.data["changes"]) | each.data["results"]
+            told = {key: each.data[key] for key in ("reason", "changes", "was")}
+            history.append({"time": each.time, "user": each.user, **told})
+        yield run | {"corrections": history}

@@ -13,9 +13,9 @@ from controller.runtime.system_tags import SYSTEM, declared_tags
 from controller.runtime.tags import DataType, Tag
 from controller.server.alarms.conditions import Conditions
 from controller.server.alarms.methods import ConditionMethods
-from controller.server.analyses import add_analyses
 from controller.server.commands.methods import Methods
 from controller.server.commands.orders import OrderRouter
+from controller.server.extensions.machine import MachineExtensions
 from controller.server.history.historian import Historian
 from controller.server.packml.nodeset import add_nodeset
 from controller.server.packml.unit import PackMLUnit
@@ -47,7 +47,6 @@ class AddressSpace:
         self.conditions = conditions = Conditions(plant, space, core.all_items)
         ConditionMethods(conditions, router, core.all_items).bind(space, methods)
         add_queries(methods, storage, plant.machines)
-        add_analyses(methods, router, storage, plant)
         add_nodeset(space)
         self._units = {
             name: PackMLUnit(m, space, tags, conditions, methods, router) for name, m in plant.machines.items()
@@ -56,6 +55,10 @@ class AddressSpace:
         for name, maintenance in self._maintenance.items():
             tags.add_own(name, maintenance.own_tags())
             methods.add(own(name), maintenance.method(), "Record that a maintenance task has been done")
+        for name, machine in plant.machines.items():
+            extensions = MachineExtensions(plant, machine, tags, router, storage)
+            tags.add_own(name, extensions.own_tags())
+            extensions.serve(methods)
         #: The scan's greeting has told us of every event up to this one.
         self._known_up_to = 0
 

@@ -3,7 +3,7 @@
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
-from controller.server.commands.methods import Methods
+from controller.server.commands.methods import HALTS, Methods
 from controller.server.commands.orders import Denied, OrderRouter, is_within_rate, require, role_for
 from controller.server.commands.variants import as_journalled, as_meant, is_scalar_of
 from controller.server.history.reads import HistoryReads
@@ -36,7 +36,7 @@ class RequestHandler:
         if (found := self._tags.by_node_id.get(node)) and found.tag.verb and value:
             return found.tag.order(value.Value, "").halts
         name = self._space.read(node, ua.AttributeIds.BrowseName)
-        return node in self._methods.roles and name.Name in ("Stop", "Abort")
+        return node in self._methods.roles and name.Name in HALTS
 
     def is_slow(self, method: ua.NodeId) -> bool:
         return method in self._methods.slow

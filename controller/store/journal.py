@@ -42,8 +42,8 @@ def add(connection: sqlite3.Connection, event: Mapping[str, Any]) -> None:
 def _prune(connection: sqlite3.Connection, keeping: int) -> None:
     """Whichever source has the most entries loses its oldest, so that a flood washes out nothing but itself.
 
-    A source is one kind, machine, name and user. Records, such as a sieve analysis, are kept for good. So is the row
-    `keeping`, the last, because SQLite would give its id to another.
+    A source is one kind, machine, name and user. Records are kept for good. So is the row `keeping`, the last,
+    because SQLite would give its id to another.
     """
     excess = connection.execute("SELECT coalesce(sum(entries), 0) FROM journal_sources").fetchone()[0] - MOST_ROWS
     oldest = "SELECT id FROM journal WHERE (kind, machine, name, user) = (?, ?, ?, ?) AND +id < ? ORDER BY time LIMIT ?"
@@ -67,6 +67,9 @@ class Search:
     newest_first: bool = True
     after: tuple[float, int] | None = None
     limit: int = 100
+    #: Any of these.
+    names: Sequence[str] = ()
+    ids: Sequence[int] = ()
 
 
 def find(connection: sqlite3.Connection, search: Search) -> list[dict[str, Any]]:
@@ -78,6 +81,8 @@ def find(connection: sqlite3.Connection, search: Search) -> list[dict[str, Any]]
         "time >= ? AND time < ?": (search.begins, search.ends),
         "machine = ?": search.machine and (search.machine,),
         "name = ?": search.name and (search.name,),
+        f"name IN ({', '.join('?' * len(search.names))})": tuple(search.names) or None,
+        f"id IN ({', '.join('?' * len(search.ids))})": tuple(search.ids) or None,
         "holds(machine || ' ' || name || ' ' || user || ' ' || data)": () if search.text else None,
         f"(time, id) {'<' if search.newest_first else '>'} (?, ?)": search.after,
     }

@@ -4,10 +4,11 @@ import re
 import sqlite3
 import unicodedata
 from dataclasses import dataclass
-from enum import IntEnum
 
 from argon2 import PasswordHasher
 from argon2.exceptions import Argon2Error, InvalidHashError
+
+from controller.core.roles import Role as Role
 
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 200
 ANONYMOUS = "anonymous"
@@ -16,16 +17,6 @@ _RESERVED = (ANONYMOUS, "shutdown")
 _NAME = re.compile(r"\w[\w.@-]{0,39}")
 #: 19 MiB and two passes: about 30 ms, which a small PC can spare beside the scan.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
-
-
-class Role(IntEnum):
-    VIEWER = 1
-    OPERATOR = 2
-    ENGINEER = 3
-
-    @property
-    def title(self) -> str:
-        return self.name.lower()
 
 
 @dataclass(frozen=True)

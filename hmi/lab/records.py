@@ -4,13 +4,29 @@ import json
 from functools import partial
 from typing import Any
 
-from asyncua import ua
 from nicegui import ui
 
-from hmi.frame import path_of
-from hmi.link import Refused
-from hmi.screen import Screen, View
-from hmi.widgets import box, button, cell, cells, dialog, field, grid, link, moment, number, panel, text, typed_number
+from hmi.extension import (
+    Refused,
+    Screen,
+    View,
+    box,
+    button,
+    call,
+    cell,
+    cells,
+    dialog,
+    download,
+    field,
+    grid,
+    link,
+    moment,
+    number,
+    panel,
+    path_of,
+    text,
+    typed_number,
+)
 
 _MOST_CURVES = 6
 _LOOKS = (
@@ -56,7 +72,7 @@ class _Records:
         return next(reversed(self._chosen.values()))
 
     async def _refresh(self) -> None:
-        (found,) = await self._view.call("Analyses", json.dumps({"text": self._text.value or "", "limit": 50}))
+        (found,) = await call(self._view, "Analyses", {"text": self._text.value or "", "limit": 50})
         if (runs := json.loads(found)) != self._listed:
             self._listed, by_id = runs, {run["id"]: run for run in runs}
             self._chosen = {key: by_id.get(key, run) for key, run in self._chosen.items()} or dict(
@@ -116,10 +132,8 @@ class _Records:
         return f"{run['sample']}: {recovery} · {sizes}. {self._screen.t(run.get('rejection') or '')}"
 
     async def _report(self, kind: str) -> None:
-        run = ua.Variant(self._current["id"], ua.VariantType.UInt32)
         self._screen.tell("The report is being made")
-        content, name = await self._view.link.call(self._view.machine.name, "AnalysisReport", run, kind, within_s=120)
-        ui.download.content(content, name)
+        download(*await call(self._view, "AnalysisReport", self._current["id"], kind))
 
     def _correct(self) -> None:
         run, t = self._current, self._screen.t
@@ -133,9 +147,7 @@ class _Records:
                 key: typed_number(entry) for key, (entry, was) in masses.items() if typed_number(entry) != was
             }:
                 changes["masses_g"] = masses_g
-            await self._view.call(
-                "CorrectAnalysis", ua.Variant(run["id"], ua.VariantType.UInt32), json.dumps(changes), reason.value
-            )
+            await call(self._view, "CorrectAnalysis", run["id"], changes, reason.value)
             await self._refresh()
 
         with dialog(self._screen, f"{t('Correct')}: {run['sample']}", "Save", save):

@@ -1,15 +1,11 @@
-"""The sieve shaker's guided run: from naming the sample to its verdict."""
+"""The guided run: from naming the sample to its verdict."""
 
 from functools import partial
 
-from nicegui import ui
-
-from hmi.commands import COMMANDS, next_command
-from hmi.frame import path_of
-from hmi.lab import records
-from hmi.link import Refused
-from hmi.screen import Screen, View
-from hmi.widgets import (
+from hmi.extension import (
+    Refused,
+    Screen,
+    View,
     ask_first,
     box,
     button,
@@ -19,11 +15,14 @@ from hmi.widgets import (
     duration,
     field,
     figure,
+    give,
     grid,
     link,
     live,
+    next_command,
     number,
     panel,
+    path_of,
     rebuild_on,
     text,
     typed_number,
@@ -31,11 +30,9 @@ from hmi.widgets import (
 
 
 async def show(screen: Screen, view: View) -> None:
-    if "records" in ui.context.client.request.query_params:
-        await records.show(screen, view)
-        return
     t = screen.t
-    view.readings.want(f"{view.machine.name}.{tag}" for tag in ("Recipes", "Values.operator"))
+    # Read from now on, so that the dialogue finds them.
+    screen.paint(lambda: (view["Recipes"], view["Values.operator"]))
     with box("columns"):
         with box("side"):
             _prompt(screen, view)
@@ -88,7 +85,7 @@ def _prompt(screen: Screen, view: View) -> None:
     def keys() -> None:
         prompt, fraction = view["Values.prompt"], view["Values.fraction"]
         if command := next_command(view):
-            button(screen, f"{command} (command)", partial(view.write, "Command", COMMANDS[command][0]), classes="main")
+            button(screen, f"{command} (command)", partial(give, view, command), classes="main")
         elif prompt == "weigh" and "Signals.balance_mass_g" in view.machine.tags:
             button(screen, "Take from the balance", partial(view.write, "Actions.take_mass", fraction), classes="main")
             button(screen, "Tare", partial(view.write, "Actions.tare", True))

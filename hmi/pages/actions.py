@@ -4,6 +4,7 @@ from functools import partial
 
 from asyncua import ua
 
+from hmi.extension.installed import attached_to
 from hmi.frame import path_of
 from hmi.screen import Screen, View
 from hmi.widgets import ask_first, box, button, dialog, field, link, text, typed_number
@@ -14,8 +15,8 @@ def title_of(name: str) -> str:
 
 
 def action_keys(screen: Screen, view: View) -> None:
-    if view.machine.manifest["type"] == "shaker":
-        link(screen.t("Go to the sample"), path_of(view.machine, "lab"), "key")
+    if tab := next((tab for tab in attached_to(view.machine).tabs if tab.replaces_actions), None):
+        link(screen.t(tab.replaces_actions), path_of(view.machine, tab.path), "key")
         return
     with box("keys"):
         for name in view.machine.tags_under("Actions"):

@@ -1,14 +1,39 @@
 """One machine: its tabs."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
 
+import structlog
 from nicegui import ui
 
+from hmi.extension import Tab
+from hmi.extension.containment import show_contained
+from hmi.extension.installed import attached_to, learn_extensions
 from hmi.frame import path_of
-from hmi.lab import sample
 from hmi.pages import diagnostics, maintenance, manual, operate, recipes
 from hmi.screen import Screen, View
 from hmi.widgets import box, link, restyle, text
+
+log = structlog.get_logger()
+
+_Tabs = dict[str, tuple[str, Callable[[Screen, View], Awaitable[None]]]]
+
+
+def _tabs(added: Iterable[Tab]) -> _Tabs:
+    tabs: _Tabs = {"": ("Operate", operate.show)}
+    last: _Tabs = {
+        "recipes": ("Recipes", recipes.show),
+        "parameters": ("Parameters", recipes.show_parameters),
+        "manual": ("Manual", manual.show),
+        "diagnostics": ("Diagnostics", diagnostics.show),
+        "maintenance": ("Maintenance", maintenance.show),
+    }
+    for tab in added:
+        if tab.path in tabs | last:
+            log.error("an extension's tab is not shown, because its path is taken", tab=tab.path)
+        else:
+            tabs[tab.path] = (tab.title, partial(show_contained, tab))
+    return tabs | last
 
 
 async def show(screen: Screen) -> None:
@@ -17,16 +42,17 @@ async def show(screen: Screen) -> None:
     if machine is None:
         text(screen.t("There is no such machine, or its controller is not answering"), "panel")
         return
-    tabs: dict[str, tuple[str, Callable[[Screen, View], Awaitable[None]]]] = {
-        "": ("Operate", operate.show),
-        **({"lab": ("Lab", sample.show)} if machine.manifest["type"] == "shaker" else {}),
-        "recipes": ("Recipes", recipes.show),
-        "parameters": ("Parameters", recipes.show_parameters),
-        "manual": ("Manual", manual.show),
-        "diagnostics": ("Diagnostics", diagnostics.show),
-        "maintenance": ("Maintenance", maintenance.show),
-    }
-    view, here = screen.of(machine), wanted.get("tab", "") if wanted.get("tab") in tabs else ""
+    view = screen.of(machine)
+    await learn_extensions(view)
+    attached = attached_to(machine)
+
+    def follow_restart() -> None:
+        if view["Extensions"] not in (None, attached.described):
+            ui.navigate.reload()
+
+    screen.paint(follow_restart)
+    tabs = _tabs(attached.tabs)
+    here = wanted.get("tab", "") if wanted.get("tab") in tabs else ""
     with box("tabs", "nav"):
         links = {
             tab: link(screen.t(title), path_of(machine, tab), "here" * (tab == here))

@@ -2,16 +2,23 @@
 (Universidad Técnica de Ambato, 2017, tables 3.50-3.56). The thesis has no D-values: those here follow from the method.
 """
 
+import asyncio
+from contextlib import closing, contextmanager
+
 import pytest
 from openpyxl import Workbook
 
 from controller.lab.analysis import analyse
 from controller.lab.series import DESIGNATIONS
+from controller.lab.stored import Search, find
 from controller.lab.tables.choices import Choices
 from controller.lab.tables.masses import read_masses
 from controller.machines.shaker.parameters import ShakerParameters, ShakerRecipe
 from controller.machines.shaker.run import Run
 from controller.machines.shaker.verdict import judge
+from controller.server.extensions.records import StoredRecords
+from controller.server.storage.database import Storage, Worker
+from controller.store.database import open_database
 
 # For each stack: grams by opening, then recovery, D10, D50 and D90.
 MEASURED = {
@@ -45,6 +52,19 @@ def judged():
         return judge(run, ShakerParameters(), stack, taps_counted=False)
 
     return record
+
+
+@pytest.fixture(scope="session")
+def stored_in():
+    """Opens a state folder, and gives its database and a search of the shaker's runs."""
+
+    @contextmanager
+    def opened(folder):
+        with closing(Worker(database := open_database(folder))) as worker:
+            records = StoredRecords("shaker", Storage(worker, worker, print), str)
+            yield database, lambda **search: asyncio.run(find(records, "shaker", Search(**search)))
+
+    return opened
 
 
 @pytest.fixture

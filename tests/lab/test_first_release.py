@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import shutil
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,6 @@ from controller.lab.page import lay_out
 from controller.lab.report import completed, make
 from controller.lab.tables.choices import Choices
 from controller.lab.tables.masses import read_masses
-from controller.store.database import open_database
 
 DATA = Path(__file__).parents[1] / "data/release-1/sieve"
 
@@ -24,10 +22,10 @@ def rows_of(content):
 
 
 @pytest.fixture(scope="module")
-def runs(tmp_path_factory):
+def runs(tmp_path_factory, stored_in):
     shutil.copy(DATA / "taktline.db", folder := tmp_path_factory.mktemp("state"))
-    with closing(open_database(folder)) as database:
-        return analyses.find(database, "shaker", analyses.Search())
+    with stored_in(folder) as (_, find):
+        return find()
 
 
 def test_its_records_open_as_they_did(runs):

@@ -1,22 +1,19 @@
 import json
-from contextlib import closing
 
 import pytest
 from pydantic import ValidationError
 
+from controller.extension import Invalid
 from controller.lab import stored as analyses
-from controller.store.database import open_database, save
+from controller.store.database import save
 
 
 class Archive:
-    def __init__(self, database):
-        self._database = database
+    def __init__(self, database, find):
+        self._database, self.find = database, find
 
     def add(self, name, data, time=1000, machine="shaker"):
         save(self._database, {}, [{"time": time, "machine": machine, "kind": "record", "name": name, "data": data}])
-
-    def find(self, **search):
-        return analyses.find(self._database, "shaker", analyses.Search(**search))
 
     def correct(self, reason="Misread", time=2000, **changes):
         wanted = analyses.Changes.model_validate_json(json.dumps(changes))
@@ -25,9 +22,9 @@ class Archive:
 
 
 @pytest.fixture
-def archive(tmp_path):
-    with closing(open_database(tmp_path)) as database:
-        yield Archive(database)
+def archive(tmp_path, stored_in):
+    with stored_in(tmp_path) as (database, find):
+        yield Archive(database, find)
 
 
 def test_mistyped_pan_is_corrected_and_the_run_is_judged_again_by_its_own_limits(archive, judged):
@@ -71,7 +68,7 @@ def test_corrected_charge_brings_its_departure_and_takes_it_away(archive, judged
 )
 def test_useless_correction_is_refused(archive, judged, changes):
     archive.add("analysis", judged())
-    with pytest.raises((ValidationError, analyses.Uncorrectable)):
+    with pytest.raises((ValidationError, Invalid)):
         archive.correct(**changes)
 
 
@@ -90,9 +87,17 @@ def test_runs_are_found_as_they_now_stand(archive, judged):
     assert samples(text="sílice", limit=2) == ["Añil 2", "100%_"]
 
 
+def test_search_through_several_pages_of_one_moment_meets_each_run_once(archive, judged, monkeypatch):
+    monkeypatch.setattr("controller.server.extensions.records._PAGE", 5)
+    run = judged()
+    for number in range(25):
+        archive.add("analysis", run | {"sample": f"S-{number}"}, time=number // 12)
+    assert [run["sample"] for run in archive.find()] == [f"S-{n}" for n in reversed(range(25))]
+
+
 def test_abandoned_run_can_be_renamed_but_not_given_a_result(archive, judged):
     archive.add("run_abandoned", judged())
     run = archive.correct(sample="Spilt")
     assert (run["sample"], run["abandoned"], run["accepted"]) == ("Spilt", True, False)
-    with pytest.raises(analyses.Uncorrectable, match="not judged"):
+    with pytest.raises(Invalid, match="not judged"):
         archive.correct(masses_g={"0": 1})

@@ -17,6 +17,8 @@ log = structlog.get_logger()
 
 _Codes, _Type = ua.StatusCodes, ua.VariantType
 _MOST_JOURNALLED = 20
+#: A method of such a name is carried out however late it comes.
+HALTS = ("Stop", "Abort")
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,9 @@ class Methods:
         self.roles[node] = method.role
         if method.is_slow:
             self.slow.add(node)
+
+    def is_free(self, owner: ua.NodeId, name: str) -> bool:
+        return name not in HALTS and own(f"{owner.Identifier!s}.{name}") not in self._space.nodes
 
     def add(
         self, owner: ua.NodeId, method: Method, description: str = "", name: ua.QualifiedName | None = None

@@ -47,12 +47,9 @@ class JournalSearch(Settings):
     limit: int = Field(100, ge=1, le=1000, description="Entries in the page")
 
 
-async def ask(storage: Storage, work: Callable[[sqlite3.Connection], T]) -> T:
-    """Sees all that has happened up to now."""
-    if not storage.trouble:
-        await storage.save()
+async def _ask(storage: Storage, work: Callable[[sqlite3.Connection], T]) -> T:
     try:
-        return await storage.read(work)
+        return await storage.read_latest(work)
     except StorageFailed:
         raise Denied(_Codes.BadResourceUnavailable) from None
     except OverflowError:
@@ -63,7 +60,7 @@ def add_queries(methods: Methods, storage: Storage, machines: Iterable[str]) -> 
     async def figures(machine: str, caller: Caller, begins: datetime, ends: datetime) -> Sequence[Any]:
         if not (begins and ends and begins < ends):
             raise Denied(_Codes.BadOutOfRange)
-        found = await ask(
+        found = await _ask(
             storage, partial(production.figures, machine=machine, begins=begins.timestamp(), ends=ends.timestamp())
         )
         ratios = [math.nan if found[name] is None else float(found[name]) for name in _RATIOS]
@@ -78,7 +75,7 @@ def add_queries(methods: Methods, storage: Storage, machines: Iterable[str]) -> 
         search = journal.Search(**dict(wanted))
         if wanted.ends is None:
             search = replace(search, ends=journal.latest_time())
-        return [json.dumps(await ask(storage, partial(journal.find, search=search)), ensure_ascii=False)]
+        return [json.dumps(await _ask(storage, partial(journal.find, search=search)), ensure_ascii=False)]
 
     async def who(caller: Caller) -> Sequence[Any]:
         return [caller.user.name, caller.user.role.title]

@@ -1,10 +1,11 @@
 """Writes what the scan reports to the database, off the event loop, and keeps it while the disk will not take it."""
 
 import asyncio
+import sqlite3
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import count, islice
-from typing import Any
+from typing import Any, TypeVar
 
 import structlog
 
@@ -16,6 +17,8 @@ from controller.store.journal import entry
 __all__ = ["Storage", "StorageFailed", "Worker"]
 
 log = structlog.get_logger()
+
+T = TypeVar("T")
 
 _SAVE_EVERY_S = 0.25
 _MOST_WAITING_EVENTS = 50_000
@@ -60,6 +63,12 @@ class Storage:
     def note(self, event: dict[str, Any]) -> None:
         """An event of the server's own."""
         self._events.add(event)
+
+    async def read_latest(self, work: Callable[[sqlite3.Connection], T]) -> T:
+        """Sees all that has happened up to now. Raises `StorageFailed`."""
+        if not self.trouble:
+            await self.save()
+        return await self.read(work)
 
     async def run(self) -> None:
         while True:

@@ -1,0 +1,1 @@
+"""The machines' extensions: how they are loaded, called and kept from harming anything else."""
