@@ -1,4 +1,4 @@
-"""Lets in trusted clients and known users, slows those who guess, and puts out those who have lost their rights."""
+"""Admits trusted clients and known users, delays logins after a wrong password, and tells who has lost a right."""
 
 import asyncio
 import time
@@ -22,7 +22,8 @@ from controller.store.users import ANONYMOUS, LONGEST_PASSWORD, Role, User, all_
 log = structlog.get_logger()
 
 FIRST_DELAY_S, LONGEST_DELAY_S = 0.25, 30.0
-#: A failure is answered within this time, or the client would take it for a dead server. Logins then stay shut.
+#: A failure is answered within this time, or the client would take it for a dead server.
+#: For the rest of a longer delay, logins under that name from that address are refused.
 _LONGEST_ANSWER_S = 2.0
 _FORGET_AFTER_S = 900.0
 _MOST_REMEMBERED = 1000

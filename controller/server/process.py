@@ -1,4 +1,4 @@
-"""The server process: the OPC UA server and the database, fed by the scan."""
+"""The server process: the OPC UA server and the database, which follow the scan's messages."""
 
 import asyncio
 import ctypes
@@ -33,7 +33,7 @@ from controller.store.sqlite import StoreError, disk_trouble
 log = structlog.get_logger()
 
 #: The scan is stopped first, and its last message may still be on its way.
-_LAST_WORDS_S = 0.3
+_LAST_MESSAGE_S = 0.3
 _REVIEW_EVERY_S = 0.5
 _TRIM_EVERY_S = 5.0
 
@@ -85,18 +85,18 @@ class ServerProcess:
         log.info("serving", url=url, certificate=self._identity.certificate.thumbprint)
         async with asyncio.TaskGroup() as group:
             jobs = self._scan.run(), self._storage.run(), self._historian.run(), self._review(), _trim_heap()
-            tasks = [group.create_task(job) for job in (*jobs, self._give_signs_of_life(supervision))]
+            tasks = [group.create_task(job) for job in (*jobs, self._send_heartbeats(supervision))]
             supervision.ready()
             await supervision.stopping.wait()
             if self._scan.connected:
-                await asyncio.sleep(_LAST_WORDS_S)
+                await asyncio.sleep(_LAST_MESSAGE_S)
             for task in tasks:
                 task.cancel()
         await self._storage.close()
         await self._historian.save()
         await self.server.stop()
 
-    async def _give_signs_of_life(self, supervision: Supervision) -> None:
+    async def _send_heartbeats(self, supervision: Supervision) -> None:
         """It waits for nothing but the event loop: a new server would be no cure for a slow disk."""
         while True:
             supervision.alive()
@@ -113,7 +113,7 @@ class ServerProcess:
                 if session.is_activated() and not self._authenticator.still_admits(session.caller):
                     if session.channel:
                         session.channel.hang_up(ua.StatusCodes.BadUserAccessDenied, "This session has lost its rights")
-                    await session.close_session()
+                    session.close()
 
     async def _receive(self, message: dict[str, Any]) -> None:
         if "greeting" in message:

@@ -30,7 +30,7 @@ class Caller:
 
 
 class Authentication(Protocol):
-    """Who gets in."""
+    """Which clients and users may open a session."""
 
     unencrypted: bool
     admits_anonymous: bool

@@ -70,7 +70,7 @@ class Channel:
         tasks = [asyncio.create_task(job) for job in (self._answer(), self._end_when_idle())]
         try:
             await self._listen()
-            # A Stop that was the client's last word is still carried out.
+            # A Stop that was the client's last request is still carried out.
             await self._waiting.join()
         finally:
             for task in tasks:

@@ -1,4 +1,4 @@
-"""HistoryRead's parameters. What is stored, and how it is paged, is the application's affair."""
+"""HistoryRead's parameters. What is stored, and how it is paged, is left to the application."""
 
 from dataclasses import dataclass, replace
 from typing import Any

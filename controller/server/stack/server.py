@@ -37,7 +37,7 @@ class Core(InternalServer):
         self.authenticator = authenticator
         self.space = Space(self.aspace)
         self.node_mgt_service = LeanNodes(self.aspace)
-        self.services = Services(self, self.space, authenticator, lambda: self.application)
+        self.services = Services(self.get_endpoints, self.space, authenticator, lambda: self.application)
         # asyncua's clock would tell no monitored item of ours.
         self.disabled_clock = True
 

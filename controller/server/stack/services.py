@@ -11,7 +11,6 @@ from typing import Any
 import structlog
 from asyncua import ua
 from asyncua.common.utils import ServiceError
-from asyncua.server.internal_server import InternalServer
 
 from controller.server.stack import limits
 from controller.server.stack.application import Application, Authentication, status
@@ -32,6 +31,9 @@ _Codes = ua.StatusCodes
 _LONGEST_IN_TURN = 8 << 10
 _DECODER = ThreadPoolExecutor(1, "decoder")
 
+#: Given what a client asks for, and the address at which it reached us.
+Endpoints = Callable[[ua.GetEndpointsParameters, tuple[str, int]], Awaitable[list[ua.EndpointDescription]]]
+
 
 @dataclass(frozen=True)
 class _Service:
@@ -50,9 +52,9 @@ class _Service:
 
 class Services:
     def __init__(
-        self, core: InternalServer, space: Space, authenticator: Authentication, application: Callable[[], Application]
+        self, endpoints: Endpoints, space: Space, authenticator: Authentication, application: Callable[[], Application]
     ) -> None:
-        self._core, self.authenticator, self._application = core, authenticator, application
+        self._endpoints, self.authenticator, self._application = endpoints, authenticator, application
         self.sessions = Sessions(authenticator)
         attributes, browser = Attributes(space, lambda *use: application().may_use(*use)), Browser(space)
         self.subscribing = subscribing = Subscribing(self.sessions, attributes)
@@ -132,7 +134,7 @@ class Services:
         return ua.FindServersResponse(Servers=[ours] if is_wanted else [])
 
     async def _get_endpoints(self, asked: ua.GetEndpointsParameters, request: Request) -> ua.GetEndpointsResponse:
-        endpoints = await self._core.get_endpoints(asked, request.link.reached_at)
+        endpoints = await self._endpoints(asked, request.link.reached_at)
         wanted = [each for each in endpoints if not asked.ProfileUris or each.TransportProfileUri in asked.ProfileUris]
         return ua.GetEndpointsResponse(Endpoints=wanted)
 

@@ -80,9 +80,6 @@ class Session:
             self.publisher.remove(subscription)
             subscription.end()
 
-    async def close_session(self) -> None:
-        self.close()
-
     def _watch(self) -> None:
         left_s = self.heard_at + self.timeout_ms / 1000 - time.monotonic()
         if left_s > 0:

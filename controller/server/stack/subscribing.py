@@ -1,8 +1,8 @@
 """The Subscription and MonitoredItem services. A session can touch no subscription but its own."""
 
 import secrets
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
@@ -16,6 +16,8 @@ from controller.server.stack.monitored import Item
 from controller.server.stack.requests import Request
 from controller.server.stack.session import Session, Sessions
 from controller.server.stack.subscriptions import Subscription
+
+T = TypeVar("T")
 
 _Codes = ua.StatusCodes
 Statuses = Iterator[ua.StatusCode]
@@ -37,14 +39,26 @@ def _revised(result: Any, subscription: Subscription) -> Any:
     return result
 
 
-def _outcome(result: Any, outcome: Item | ServiceError) -> Any:
-    if isinstance(outcome, ServiceError):
-        result.StatusCode = status(outcome.code)
-        result.FilterResult = outcome.result if isinstance(outcome, BadFilter) else None
-    else:
-        result.RevisedSamplingInterval, result.RevisedQueueSize = outcome.sampling_ms, outcome.queue_size
-        result.FilterResult = outcome.filter_result
-    return result
+def _set_up_each(
+    session: Session,
+    asked: ua.CreateMonitoredItemsParameters | ua.ModifyMonitoredItemsParameters,
+    operations: Sequence[T],
+    set_up: Callable[[Subscription, T, Any], Item],
+    new_result: Callable[[], Any],
+) -> Iterator[Any]:
+    at_most(MOST_NODES, operations)
+    check_timestamps(asked.TimestampsToReturn)
+    for wanted in operations:
+        subscription, result = session.publisher[asked.SubscriptionId], new_result()
+        try:
+            item = set_up(subscription, wanted, result)
+        except ServiceError as error:
+            result.StatusCode = status(error.code)
+            result.FilterResult = error.result if isinstance(error, BadFilter) else None
+        else:
+            result.RevisedSamplingInterval, result.RevisedQueueSize = item.sampling_ms, item.queue_size
+            result.FilterResult = item.filter_result
+        yield result
 
 
 class Subscribing:
@@ -144,34 +158,22 @@ class Subscribing:
 
     @staticmethod
     def create_items(session: Session, asked: ua.CreateMonitoredItemsParameters) -> Iterator[Any]:
-        at_most(MOST_NODES, asked.ItemsToCreate)
-        check_timestamps(asked.TimestampsToReturn)
-        for wanted in asked.ItemsToCreate:
-            subscription, result = session.publisher[asked.SubscriptionId], ua.MonitoredItemCreateResult()
+        def create(subscription: Subscription, wanted: ua.MonitoredItemCreateRequest, result: Any) -> Item:
             items = subscription.items
-            try:
-                number = items.create(
-                    wanted, asked.TimestampsToReturn, subscription.interval_ms, session.publisher.items
-                )
-                result.MonitoredItemId = ua.IntegerId(number)
-                yield _outcome(result, items[number])
-            except ServiceError as error:
-                yield _outcome(result, error)
+            number = items.create(wanted, asked.TimestampsToReturn, subscription.interval_ms, session.publisher.items)
+            result.MonitoredItemId = ua.IntegerId(number)
+            return items[number]
+
+        return _set_up_each(session, asked, asked.ItemsToCreate, create, ua.MonitoredItemCreateResult)
 
     @staticmethod
     def modify_items(session: Session, asked: ua.ModifyMonitoredItemsParameters) -> Iterator[Any]:
-        at_most(MOST_NODES, asked.ItemsToModify)
-        check_timestamps(asked.TimestampsToReturn)
-        for wanted in asked.ItemsToModify:
-            subscription, result = session.publisher[asked.SubscriptionId], ua.MonitoredItemModifyResult()
-            try:
-                item, settings = subscription.items[wanted.MonitoredItemId], wanted.RequestedParameters
-                Items.set_up(
-                    item, settings, asked.TimestampsToReturn, subscription.interval_ms, session.publisher.items
-                )
-                yield _outcome(result, item)
-            except ServiceError as error:
-                yield _outcome(result, error)
+        def modify(subscription: Subscription, wanted: ua.MonitoredItemModifyRequest, _: Any) -> Item:
+            item, settings = subscription.items[wanted.MonitoredItemId], wanted.RequestedParameters
+            Items.set_up(item, settings, asked.TimestampsToReturn, subscription.interval_ms, session.publisher.items)
+            return item
+
+        return _set_up_each(session, asked, asked.ItemsToModify, modify, ua.MonitoredItemModifyResult)
 
     @staticmethod
     def set_monitoring_mode(session: Session, asked: ua.SetMonitoringModeParameters) -> Statuses:
