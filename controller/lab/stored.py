@@ -6,14 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
-from controller.core.commands import LONGEST_TEXT
-from controller.core.parameters import Settings
-from controller.extension import Invalid, Record, Records
+from controller.extension import Invalid, Record, Records, Settings
 from controller.lab.analysis import UnusableMasses, plain
 from controller.lab.records import FORMAT, LEAST_CHARGE_G, MOST_MASS_G, results
 
 CORRECTION = "analysis_corrected"
-MOST_CORRECTIONS = 100
+MOST_CORRECTIONS, LONGEST_TEXT = 100, 200
 _SEARCHED = ("sample", "material", "operator", "recipe")
 
 _Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=LONGEST_TEXT)]
