@@ -1,4 +1,4 @@
-"""The chain: where its pockets are, how that is found, and the sensors that keep the encoder honest."""
+"""The chain: where its pockets are, how that is found, and the sensors that check the encoder."""
 
 from enum import Enum, auto
 
