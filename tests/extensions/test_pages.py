@@ -38,6 +38,7 @@ class Press(Stamper):
 """
 BROKEN = """
 from hmi.extension import Pages, Tab, text
+from setup_tab import SETUP
 
 async def at_once(screen, view):
     text("Half a page")
@@ -49,6 +50,7 @@ async def later(screen, view):
 
 class Broken(Pages):
     TABS = (Tab("at-once", "At once", at_once), Tab("later", "Later", later), Tab("manual", "Usurper", at_once))
+    TABS += (SETUP,)
 """
 
 
@@ -144,6 +146,20 @@ def test_without_its_pages_an_extension_is_used_from_the_methods_tab(works):
     page.get_by_label("Id", exact=True).fill(number)
     assert f"{cartons} cartons" in downloaded(page, "Confirm")[1]
     assert not (works.path / "planted.py.imported").exists()
+
+
+def test_tab_gives_a_command_and_writes_with_its_user_s_rights(works):
+    rig, page = WireRig(works.connection, "press"), opened(works, "press/setup")
+    expect(page.get_by_text("3.00 s")).to_be_visible()
+    press(page, "Edit")
+    press(page, "Save")
+    expect(page.get_by_text("Your role does not allow this")).to_be_visible()
+    rig.bring_to_stop()
+    page = opened(works, "press/setup")
+    expect(page.locator('[data-tag="press.StateName"]')).to_have_text("Stopped")
+    press(page, "Go on")
+    press(page, "Confirm")
+    rig.wait_for("Idle")
 
 
 @pytest.mark.parametrize(("tab", "logged"), [("at-once", "KeyError"), ("later", "ZeroDivisionError")])
