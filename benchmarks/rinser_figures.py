@@ -3,7 +3,7 @@
 from random import Random
 
 from benchmarks.figures import Figure, rig_for, shipped
-from controller.machines.rinser.carousel import HEADS
+from controller.machines.rinser.parts.carousel import HEADS
 
 #: The thesis sizes its flow as if this share of the water reached the bottles.
 CONTRACTION = 0.62

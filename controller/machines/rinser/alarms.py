@@ -1,7 +1,6 @@
 """The rinser's alarms."""
 
-from controller.core.alarms import Alarm, Reaction
-from controller.core.machine_alarms import MachineAlarms
+from controller.core import Alarm, MachineAlarms, Reaction
 
 
 class RinserAlarms(MachineAlarms):

@@ -1,6 +1,6 @@
 """The rinser's maintenance. Only the thrust bearing's life is the thesis's: the other intervals are assumed."""
 
-from controller.core.maintenance import Task
+from controller.core import Task
 
 TASKS = {
     "grease_gears": Task("Grease the gears", running_h=250),

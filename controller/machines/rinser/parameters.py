@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from controller.core.parameters import Parameters, Recipe
+from controller.core import Context, Parameters, Recipe
 
 #: The lift's travel, as heights of bottle.
 LOWEST_MM, HIGHEST_MM = 200, 380
@@ -66,3 +66,6 @@ class RinserRecipe(Recipe):
     @property
     def dose_ml(self) -> float:
         return (self.low_dose_ml + self.high_dose_ml) / 2
+
+
+RinserContext = Context[RinserParameters, RinserRecipe]

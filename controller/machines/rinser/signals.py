@@ -1,7 +1,6 @@
 """The rinser's inputs and outputs."""
 
-from controller.core.parts.drive import DriveSignals
-from controller.core.signals import (
+from controller.core import (
     AnalogInput,
     AnalogOutput,
     CounterInput,
@@ -9,6 +8,7 @@ from controller.core.signals import (
     DigitalOutput,
     MachineSignals,
 )
+from controller.core.parts.drive import DriveSignals
 
 
 class RinserSignals(MachineSignals):

@@ -4,8 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from sim_hardware.machines.rinser.physics import RinserPhysics
 from sim_hardware.operators.operator import Operator
+
+from .physics import RinserPhysics
 
 #: From taking up the new parts to confirming them. A real changeover takes many minutes.
 CHANGEOVER_S = 5.0

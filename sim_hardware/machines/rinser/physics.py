@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.machines.rinser.parts.water import LOW_LEVEL, Waterworks, towards
 from sim_hardware.physics.model import Exposure, Physics
+
+from .parts.water import LOW_LEVEL, Waterworks, towards
 
 HEADS, PITCH_DEG = 15, 24.0
 #: A bottle's places, one pitch each, from the screw at -48° to its release at 312°.

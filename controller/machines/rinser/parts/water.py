@@ -2,13 +2,13 @@
 
 import math
 
+from controller.core import AnalogInput, Clock, Timer
 from controller.core.parts.pi import PI
-from controller.core.signals import AnalogInput
-from controller.core.timers import Clock, Timer
-from controller.machines.rinser.alarms import RinserAlarms
-from controller.machines.rinser.parameters import RinserParameters
-from controller.machines.rinser.readings import Readings
-from controller.machines.rinser.signals import RinserSignals
+
+from ..alarms import RinserAlarms
+from ..parameters import RinserContext, RinserParameters
+from ..signals import RinserSignals
+from .readings import Readings
 
 _LIVE_NOZZLES = 4
 _FILTER_S = 0.1
@@ -45,8 +45,9 @@ class Flicker:
 class Water:
     """Three things tell the flow: the meter, the nozzle pressure, and a model of the pump and the valve."""
 
-    def __init__(self, clock: Clock, io: RinserSignals, alarms: RinserAlarms) -> None:
-        self._clock = clock
+    def __init__(self, context: RinserContext, io: RinserSignals, alarms: RinserAlarms) -> None:
+        self._context = context
+        self._clock = clock = context.clock
         self._io = io
         self._alarms = alarms
         self.readings = readings = Readings(clock)
@@ -67,8 +68,8 @@ class Water:
         self._meter_flicker, self._pressure_flicker = Flicker(readings), Flicker(readings)
         self._meter_wrong, self._pressure_wrong, self._starving = Timer(readings), Timer(readings), Timer(readings)
 
-    def sense(self, parameters: RinserParameters) -> None:
-        io, readings = self._io, self.readings
+    def sense(self) -> None:
+        io, readings, parameters = self._io, self.readings, self._context.parameters
         readings.follow(max(io.flow_l_min.age_s, io.nozzle_kpa.age_s))
         lag = -math.expm1(-self._clock.dt / parameters.valve_lag_s)
         self._opening += (io.valve_percent.value / 100 - self._opening) * lag
@@ -89,25 +90,25 @@ class Water:
 
         gain = -math.expm1(-dt / _FILTER_S)
         self.flow_l_min += (flow - self.flow_l_min) * gain
-        self._expected_l_min += ((self._flow_at(parameters) if flowing else 0.0) - self._expected_l_min) * gain
+        self._expected_l_min += ((self._modelled_l_min() if flowing else 0.0) - self._expected_l_min) * gain
         self._kpa += (kpa - self._kpa) * gain
         self._clean_kpa += (parameters.clean_nozzles_kpa * (flow / 10) ** 2 - self._clean_kpa) * gain
-        self._compare(parameters, noise_kpa=5 * parameters.nozzle_noise_kpa * math.sqrt(gain / (2 - gain)))
+        self._compare(noise_kpa=5 * parameters.nozzle_noise_kpa * math.sqrt(gain / (2 - gain)))
 
-    def _compare(self, parameters: RinserParameters, noise_kpa: float) -> None:
+    def _compare(self, noise_kpa: float) -> None:
         flow, expected, clean = self.flow_l_min, self._expected_l_min, self._clean_kpa
         self._mismatch = abs(self._kpa - clean) > max(_MISMATCH * clean, noise_kpa)
         self._short = self._open.elapsed_s > _SHUTOFF_S and flow < 0.75 * expected - _MODEL_ERROR_L_MIN
         # When the two readings disagree, the one that is further from the model is to blame.
-        self._meter_to_blame = self._mismatch and (
-            abs(flow - expected) > max(abs(_sprayed_l_min(self._kpa, parameters) - expected), _MODEL_ERROR_L_MIN)
+        self._meter_to_blame = self._mismatch and abs(flow - expected) > max(
+            abs(_sprayed_l_min(self._kpa, self._context.parameters) - expected), _MODEL_ERROR_L_MIN
         )
         self.looks_clogged = (
             self._mismatch and not self._meter_to_blame and clean < self._kpa < _MOST_OF_A_CLOG * clean + noise_kpa
         )
 
-    def supervise(self, parameters: RinserParameters) -> None:
-        io, alarms = self._io, self._alarms
+    def supervise(self) -> None:
+        io, alarms, parameters = self._io, self._alarms, self._context.parameters
         alarms.tank_empty.when(io.tank_low.on, off_s=1)
         alarms.chlorine_low.when(io.chlorine_ppm.below(parameters.chlorine_low_ppm), on_s=0.1, off_s=1)
         alarms.chlorine_high.when(io.chlorine_ppm.above(parameters.chlorine_high_ppm), on_s=0.1, off_s=1)
@@ -140,13 +141,14 @@ class Water:
         on_target = abs(self.flow_l_min - self.setpoint_l_min) < 0.02 * self.setpoint_l_min
         return self._open.elapsed_s > 1 and on_target and (self.sound or self.looks_clogged)
 
-    def chlorinated(self, parameters: RinserParameters) -> bool:
-        ppm = self._io.chlorine_ppm
+    @property
+    def chlorinated(self) -> bool:
+        ppm, parameters = self._io.chlorine_ppm, self._context.parameters
         return not ppm.wired or (ppm.above(parameters.chlorine_low_ppm) and ppm.below(parameters.chlorine_high_ppm))
 
-    def supply(self, l_min: float, spray: bool, parameters: RinserParameters) -> None:
+    def supply(self, l_min: float, spray: bool) -> None:
         """Run the pump and set the valve for this flow. The water comes only with `spray`."""
-        io = self._io
+        io, parameters = self._io, self._context.parameters
         self.setpoint_l_min = l_min if spray else 0.0
         self._trim.step(
             self.flow_l_min / self._expected_l_min - 1 if self.judged else 0.0,
@@ -157,7 +159,7 @@ class Water:
             integrate=self.sound or self.looks_clogged,
         )
         head_m = parameters.pump_head_m * max(1 - l_min / parameters.pump_runout_l_min, 0.01)
-        mark = l_min / (self._valve_l_min(parameters) * math.sqrt(head_m))
+        mark = l_min / (self._valve_l_min() * math.sqrt(head_m))
         # In a long scan the full boost would carry the valve past its mark.
         boost = min(_VALVE_BOOST, max(0.6 * parameters.valve_lag_s / max(self._clock.dt, 0.001), 1))
         percent = 100 * (self._opening + boost * (mark - self._opening))
@@ -172,11 +174,12 @@ class Water:
         self._io.pump.set(False)
         self._io.shutoff_valve.set(False)
 
-    def _valve_l_min(self, parameters: RinserParameters) -> float:
-        return parameters.valve_l_min * (1 + self._trim.output)
+    def _valve_l_min(self) -> float:
+        return self._context.parameters.valve_l_min * (1 + self._trim.output)
 
-    def _flow_at(self, parameters: RinserParameters) -> float:
+    def _modelled_l_min(self) -> float:
         """Where the pump's falling line meets the valve's parabola."""
-        unhindered = self._opening * self._valve_l_min(parameters) * math.sqrt(parameters.pump_head_m)
+        parameters = self._context.parameters
+        unhindered = self._opening * self._valve_l_min() * math.sqrt(parameters.pump_head_m)
         droop = unhindered / parameters.pump_runout_l_min / 2
         return unhindered * (math.hypot(droop, 1) - droop)

@@ -1,6 +1,6 @@
 """Time as the inputs have seen it. Until `stale_ms` runs out, an input that is not read keeps its value and quality."""
 
-from controller.core.timers import Clock
+from controller.core import Clock
 
 #: No one reading stands for longer than this, which is less than any check needs to find a fault.
 _MOST_S = 0.2

@@ -2,14 +2,14 @@
 
 import math
 
+from controller.core import DigitalInput, Edge, Timer
 from controller.core.parts.drive import Drive
 from controller.core.parts.pi import PI
-from controller.core.signals import Input
-from controller.core.timers import Clock, Edge, Timer
-from controller.machines.rinser.alarms import RinserAlarms
-from controller.machines.rinser.parameters import RinserParameters
-from controller.machines.rinser.readings import Readings
-from controller.machines.rinser.signals import RinserSignals
+
+from ..alarms import RinserAlarms
+from ..parameters import RinserContext
+from ..signals import RinserSignals
+from .readings import Readings
 
 HEADS = 15
 PITCH_DEG = 360 / HEADS
@@ -32,8 +32,9 @@ _HZ_STEP = 0.05
 class Carousel:
     """The encoder measures travel. The head pulse says where a pitch begins, and each checks the other."""
 
-    def __init__(self, clock: Clock, io: RinserSignals, alarms: RinserAlarms) -> None:
-        self._clock = clock
+    def __init__(self, context: RinserContext, io: RinserSignals, alarms: RinserAlarms) -> None:
+        self._context = context
+        self._clock = clock = context.clock
         self._io = io
         self._alarms = alarms
         #: Of the encoder, and of the encoder and the drive together.
@@ -57,7 +58,7 @@ class Carousel:
         self._straining = Timer(clock)
         self.standing = False
 
-    def sense(self, parameters: RinserParameters) -> None:
+    def sense(self) -> None:
         io, readings = self._io, self.readings
         age_s, counted_at = io.encoder.age_s, readings.now
         readings.follow(age_s)
@@ -65,7 +66,7 @@ class Carousel:
         moved = 0.0
         if io.encoder.good:
             if self._count is not None:
-                moved = io.encoder.since(self._count) * 360 / parameters.encoder_counts
+                moved = io.encoder.since(self._count) * 360 / self._context.parameters.encoder_counts
             self._count = io.encoder.value
         if not -_PULSE_TOLERANCE_DEG < moved < _LONGEST_JUMP_DEG:
             moved, self.homed = 0.0, False
@@ -87,7 +88,7 @@ class Carousel:
         if not io.carousel.run.on:
             self.setpoint_rpm = 0.0
 
-    def in_step(self, switch: Input) -> bool:
+    def in_step(self, switch: DigitalInput) -> bool:
         """Whether it was read at about the same place as the encoder. It may be on another device."""
         return switch.freshness.age_s < self._io.encoder.freshness.age_s + _BEHIND_S
 
@@ -104,8 +105,9 @@ class Carousel:
             self.phase_deg += lag_deg
             self._slack_deg = min(self._slack_deg - lag_deg, max(self.moved_deg - past_deg - lag_deg, 0))
 
-    def supervise(self, parameters: RinserParameters) -> None:
-        io, alarms = self._io, self._alarms
+    def supervise(self) -> None:
+        io, alarms, parameters = self._io, self._alarms, self._context.parameters
+        self.drive.supervise(self._context.state)
         if self._straining.held(io.carousel.current_a.above(parameters.jam_a), _JAM_S):
             alarms.jam.trip(f"{io.carousel.current_a.value:.1f} A")
         driven = self.setpoint_rpm > 0.5 and io.carousel.actual_hz.above(parameters.hz_for_one_rpm / 2)
@@ -117,10 +119,10 @@ class Carousel:
             self.homed, self._unconfirmed_deg = False, 0.0
         alarms.speed_not_held.when(self._slip.saturated and self.setpoint_rpm > 0, on_s=5, off_s=2)
 
-    def turn(self, rpm: float, top_rpm: float, parameters: RinserParameters) -> None:
+    def turn(self, rpm: float) -> None:
         """Ramp towards `rpm`, once the drive has answered."""
-        drive, dt = self._io.carousel, self._clock.dt
-        step = top_rpm / parameters.ramp_s * dt if drive.run.on and not drive.running.off else 0.0
+        drive, dt, parameters = self._io.carousel, self._clock.dt, self._context.parameters
+        step = self._context.recipe.top_rpm / parameters.ramp_s * dt if drive.run.on and not drive.running.off else 0.0
         gap = rpm - self.setpoint_rpm
         self.setpoint_rpm = rpm if abs(gap) <= step else self.setpoint_rpm + math.copysign(step, gap)
         self._steady_s = self._steady_s + dt if abs(gap) < 0.2 and self.moved_deg else 0.0
@@ -135,9 +137,9 @@ class Carousel:
         hz = self.setpoint_rpm * parameters.hz_for_one_rpm * (1 + slip)
         self.drive.turn(round(hz / _HZ_STEP) * _HZ_STEP)
 
-    def brake(self, top_rpm: float, parameters: RinserParameters) -> None:
+    def brake(self) -> None:
         """Ramp to rest. A motor that has no power is given none."""
         if self._io.carousel.run.on:
-            self.turn(0, top_rpm, parameters)
+            self.turn(0)
         else:
             self.drive.coast()

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from controller.core.logic import Counts
+from controller.core import Counts
 from controller.core.parts.register import Register
-from controller.machines.rinser.alarms import RinserAlarms
-from controller.machines.rinser.carousel import HEADS, PITCH_DEG, Carousel
-from controller.machines.rinser.parameters import RinserParameters
-from controller.machines.rinser.signals import RinserSignals
+
+from ..alarms import RinserAlarms
+from ..parameters import RinserContext
+from ..signals import RinserSignals
+from .carousel import HEADS, PITCH_DEG, Carousel
 
 # Places in the register, one pitch each. A bottle spends two in the screw and the star, ahead of its gripper at 0°.
 SCREW, GRIP, RELEASE = 0, 2, HEADS - 1
@@ -46,7 +47,10 @@ class Slot:
 
 
 class Heads:
-    def __init__(self, io: RinserSignals, alarms: RinserAlarms, carousel: Carousel, counts: Counts) -> None:
+    def __init__(
+        self, context: RinserContext, io: RinserSignals, alarms: RinserAlarms, carousel: Carousel, counts: Counts
+    ) -> None:
+        self._context = context
         self._io = io
         self._alarms = alarms
         self._carousel = carousel
@@ -74,9 +78,10 @@ class Heads:
         self._unindexed = 0
         self._index_read = False
 
-    def sense(self, metered_ml: float, sprayed_ml: float, pass_ml: float, height_mm: float) -> None:
+    def sense(self, metered_ml: float, sprayed_ml: float) -> None:
         """Follow the last scan's travel, in which each live nozzle gave this much water."""
-        io, carousel = self._io, self._carousel
+        io, carousel, recipe = self._io, self._carousel, self._context.recipe
+        pass_ml = recipe.low_dose_ml * (1 + self._context.parameters.dose_margin_percent / 100)
         if pass_ml != self._pass_ml:
             self._pass_ml = pass_ml
             self._look_ahead()
@@ -102,16 +107,16 @@ class Heads:
         if io.discharge_full.off:
             self.passed_since_full = 0
         if io.infeed.on:
-            self.to_clear_deg, self.loaded_mm = _CLEARING_DEG, height_mm
+            self.to_clear_deg, self.loaded_mm = _CLEARING_DEG, recipe.height_mm
         elif self.to_clear_deg > 0:
             # A count that jumps may include travel from before the stop closed.
             self.to_clear_deg -= min(carousel.moved_deg, PITCH_DEG / 2)
             if self.to_clear_deg <= 0:
                 self.loaded_mm = 0.0
 
-    def supervise(self, parameters: RinserParameters) -> None:
+    def supervise(self) -> None:
         alarms = self._alarms
-        if self._missing >= parameters.empty_heads:
+        if self._missing >= self._context.parameters.empty_heads:
             self._missing = 0
             alarms.bottle_eye_fault.trip("it stays off")
         if self._stray:

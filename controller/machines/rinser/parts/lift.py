@@ -1,10 +1,9 @@
 """The hydraulic lift that sets the carousel to the bottle's height."""
 
-from controller.core.timers import Clock
-from controller.machines.rinser.alarms import RinserAlarms
-from controller.machines.rinser.parameters import HIGHEST_MM, LOWEST_MM, RinserParameters
-from controller.machines.rinser.readings import Readings
-from controller.machines.rinser.signals import RinserSignals
+from ..alarms import RinserAlarms
+from ..parameters import HIGHEST_MM, LOWEST_MM, RinserContext
+from ..signals import RinserSignals
+from .readings import Readings
 
 _AVERAGE_S = 0.5
 _OVERTRAVEL_MM = 5
@@ -19,8 +18,9 @@ class Lift:
     there. So every move, however short and whoever asks for it, takes `proved` away, and only a Start gives it back.
     """
 
-    def __init__(self, clock: Clock, io: RinserSignals, alarms: RinserAlarms) -> None:
-        self.readings = Readings(clock)
+    def __init__(self, context: RinserContext, io: RinserSignals, alarms: RinserAlarms) -> None:
+        self._context = context
+        self.readings = Readings(context.clock)
         self._io = io
         self._alarms = alarms
         self.height_mm = 0.0
@@ -38,7 +38,11 @@ class Lift:
     def within(self, tolerance_mm: float, of_mm: float) -> bool:
         return self.proved and self.reads_within(tolerance_mm, of_mm)
 
-    def sense(self, parameters: RinserParameters) -> None:
+    def suits(self, bottle_mm: float) -> bool:
+        """Bottles of this height may be admitted and carried."""
+        return self.within(self._context.parameters.height_limit_mm, bottle_mm)
+
+    def sense(self) -> None:
         io, readings = self._io, self.readings
         if io.lift_up.on or io.lift_down.on:
             self.proved = False
@@ -48,7 +52,7 @@ class Lift:
             return
         if not (dt := readings.dt):
             return
-        driven_mm = (io.lift_up.on - io.lift_down.on) * parameters.lift_mm_s * dt
+        driven_mm = (io.lift_up.on - io.lift_down.on) * self._context.parameters.lift_mm_s * dt
         if driven_mm * self._driven_mm <= 0:
             self._driven_mm, self._driven_from_mm = 0.0, io.lift_mm.value
         self._driven_mm += driven_mm
@@ -56,11 +60,11 @@ class Lift:
         self.height_mm += driven_mm
         self.height_mm += (io.lift_mm.value - self.height_mm) * dt / self._read_for_s
 
-    def supervise(self, bottles_mm: float, parameters: RinserParameters) -> None:
+    def supervise(self, bottles_mm: float) -> None:
         """`bottles_mm` is the height of the bottles that are aboard or about to come, and zero if there are none."""
         alarms, reading_mm = self._alarms, self._io.lift_mm.value
         alarms.lift_sensor_fault.when(not self._reading_is_possible(), on_s=0.1, off_s=1)
-        strayed = bool(bottles_mm) and self.known and not self.within(parameters.height_limit_mm, bottles_mm)
+        strayed = bool(bottles_mm) and self.known and not self.suits(bottles_mm)
         alarms.height_wrong.when(strayed, on_s=0.3, off_s=1)
         if abs(self._driven_mm) >= _CHECKED_MM:
             at_an_end = not LOWEST_MM + 2 < reading_mm < HIGHEST_MM - 2 and self._pushing_outwards()

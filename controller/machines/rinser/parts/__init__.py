@@ -1,0 +1,1 @@
+"""The parts that the rinser's logic is made of."""
