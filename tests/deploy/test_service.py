@@ -18,8 +18,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from controller.machines.shaker.parameters import ShakerParameters, ShakerRecipe
-from controller.machines.shaker.run import Run
-from controller.machines.shaker.verdict import judge
+from controller.machines.shaker.parts.run import Run
+from controller.machines.shaker.parts.verdict import judge
 from controller.plant import SHIPPED_PLANT, load_plant
 from controller.recorder import files as recordings
 from controller.server.monitoring import Monitor, monitoring

@@ -14,8 +14,8 @@ from controller.lab.stored import Search, find
 from controller.lab.tables.choices import Choices
 from controller.lab.tables.masses import read_masses
 from controller.machines.shaker.parameters import ShakerParameters, ShakerRecipe
-from controller.machines.shaker.run import Run
-from controller.machines.shaker.verdict import judge
+from controller.machines.shaker.parts.run import Run
+from controller.machines.shaker.parts.verdict import judge
 from controller.server.extensions.records import StoredRecords
 from controller.server.storage.database import Storage, Worker
 from controller.store.database import open_database

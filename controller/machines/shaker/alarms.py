@@ -1,7 +1,6 @@
 """The shaker's alarms."""
 
-from controller.core.alarms import Alarm, Reaction
-from controller.core.machine_alarms import MachineAlarms
+from controller.core import Alarm, MachineAlarms, Reaction
 
 _RUN_WAITS = "The run waits, and keeps the masses that it has."
 

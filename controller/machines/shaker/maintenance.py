@@ -1,6 +1,6 @@
 """The shaker's maintenance. The intervals are the thesis's, but for the belt's hours, which are assumed."""
 
-from controller.core.maintenance import Task
+from controller.core import Task
 
 TASKS = {
     "clean": Task("Clean the sieves, the pan and the carrier, and look for tears", cycles=1),

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from controller.core.parameters import Parameters, Recipe
+from controller.core import Context, Parameters, Recipe
 
 Method = Literal["continuous", "interval", "end_point"]
 Opening = Annotated[float, Field(ge=5, le=125_000)]
@@ -64,3 +64,6 @@ class ShakerRecipe(Recipe):
             if least > most:
                 raise ValueError(f"limits_percent for {opening_um:g} µm must give the least before the most")
         return self
+
+
+ShakerContext = Context[ShakerParameters, ShakerRecipe]

@@ -1,7 +1,6 @@
 """The shaker's inputs and outputs."""
 
-from controller.core.parts.drive import DriveSignals
-from controller.core.signals import (
+from controller.core import (
     AnalogInput,
     AnalogOutput,
     CounterInput,
@@ -10,6 +9,7 @@ from controller.core.signals import (
     MachineSignals,
     Signals,
 )
+from controller.core.parts.drive import DriveSignals
 
 
 class MotorSignals(DriveSignals):

@@ -1,10 +1,8 @@
 """A lab technician who does what the shaker's prompt asks."""
 
-from collections.abc import Mapping
-from typing import Any
+from sim_hardware.operators.operator import Operator
 
-from sim_hardware.machines.shaker.physics import ShakerPhysics
-from sim_hardware.operators.operator import Operator, Screen
+from .physics import ShakerPhysics
 
 #: One movement of the hands.
 _HANDLING_S = 0.4
@@ -15,17 +13,14 @@ _PATIENCE_S = 2.5
 class ShakerOperator(Operator):
     REPEATS = True
     physics: ShakerPhysics
-
-    def __init__(self, physics: ShakerPhysics, screen: Screen, recipes: Mapping[str, Mapping[str, Any]]) -> None:
-        super().__init__(physics, screen, recipes)
-        #: Turned off, it leaves the prompts to somebody else.
-        self.attends = True
-        #: A run that names its operator is that person's to confirm. We then only handle the powder.
-        self._only_helps = False
-        self._run: int | None = None
-        self._task: tuple[str, int] = ("", -1)
-        self._moves_made = 0
-        self._busy_until = 0.0
+    #: Turned off, it leaves the prompts to somebody else.
+    attends = True
+    #: A run that names its operator is that person's to confirm. We then only handle the powder.
+    _only_helps = False
+    _run: int | None = None
+    _task = ("", -1)
+    _moves_made = 0
+    _busy_until = 0.0
 
     def tend(self, state: str) -> None:
         read = self.screen.read

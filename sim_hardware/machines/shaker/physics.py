@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.machines.shaker.parts.stack import MEDIAN_UM, Stack
 from sim_hardware.physics.model import Exposure, Physics
+
+from .parts.stack import MEDIAN_UM, Stack
 
 RATED_RPM, RATED_HZ = 280.0, 60.0
 RUN_UP_S, COAST_S = 1.0, 3.0

@@ -1,7 +1,6 @@
 """A rate from slow pulses, such as one a turn."""
 
-from controller.core.signals import CounterInput
-from controller.core.timers import Clock
+from controller.core import Clock, CounterInput
 
 #: A pulse is timed only to the nearest scan. Over six turns at 280 rpm, 10 ms is under 1 %.
 _WINDOW = 6

@@ -1,10 +1,10 @@
 """The balance: it gives a mass only from a settled reading that was made after the mass was asked for."""
 
-from controller.core.alarms import Alarm
-from controller.core.orders import Refused
-from controller.core.timers import Clock, Timer
-from controller.machines.shaker.alarms import ShakerAlarms
-from controller.machines.shaker.signals import BalanceSignals
+from controller.core import Alarm, Refused, Timer
+
+from ..alarms import ShakerAlarms
+from ..parameters import ShakerContext
+from ..signals import BalanceSignals
 
 #: A balance takes a moment to notice a new load, and until then calls the old one stable.
 _NOTICE_S = 0.3
@@ -15,11 +15,12 @@ TARE_FIRST = "The balance may have lost its zero: tare it with the empty dish"
 
 
 class Balance:
-    def __init__(self, clock: Clock, io: BalanceSignals, alarms: ShakerAlarms) -> None:
-        self._clock = clock
+    def __init__(self, context: ShakerContext, io: BalanceSignals, alarms: ShakerAlarms) -> None:
+        self._context = context
+        self._clock = context.clock
         self._io = io
         self._alarms = alarms
-        self._unsettled = Timer(clock)
+        self._unsettled = Timer(context.clock)
         self._asked_at: float | None = None
         self._tare_until = 0.0
         self._answering = self._tared = False
@@ -37,18 +38,18 @@ class Balance:
         kinds = (alarms.balance_silent, alarms.balance_wrong_unit, alarms.balance_out_of_range, alarms.balance_unstable)
         return next((alarm for alarm in kinds if alarm.active), None)
 
-    def supervise(self, wanted: bool, settle_timeout_s: float) -> None:
+    def supervise(self, wanted: bool) -> None:
         """Only while a mass is `wanted` must it settle: it may share a bench with the shaker."""
         if not self.wired:
             return
-        io, alarms = self._io, self._alarms
+        io, alarms, timeout_s = self._io, self._alarms, self._context.parameters.settle_timeout_s
         io.tare.set(self._clock.now < self._tare_until)
         self._watch_zero()
         named = io.wrong_unit.on or io.out_of_range.on
         alarms.balance_wrong_unit.when(io.wrong_unit.on)
         alarms.balance_out_of_range.when(io.out_of_range.on, on_s=0.5)
         alarms.balance_silent.when(not io.stable.good and not named, on_s=1.0)
-        alarms.balance_unstable.when(self._unsettled.held(wanted and io.stable.off and not named, settle_timeout_s))
+        alarms.balance_unstable.when(self._unsettled.held(wanted and io.stable.off and not named, timeout_s))
 
     def _watch_zero(self) -> None:
         io = self._io
@@ -71,12 +72,12 @@ class Balance:
     def cancel(self) -> None:
         self._asked_at = None
 
-    def settled_g(self, settle_timeout_s: float) -> float | None:
+    def settled_g(self) -> float | None:
         """The mass that was asked for, once. A request lapses, lest it be answered later by some other load."""
         if self._asked_at is None:
             return None
         mass, waited_s = self._io.mass_g, self._clock.now - self._asked_at
-        if waited_s > settle_timeout_s:
+        if waited_s > self._context.parameters.settle_timeout_s:
             self.cancel()
         elif self._io.stable.on and mass.above(-_ZERO_NOISE_G - 1e-6) and waited_s - mass.age_s >= _NOTICE_S:
             self.cancel()

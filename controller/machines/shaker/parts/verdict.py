@@ -6,8 +6,9 @@ from typing import Any
 
 from controller.lab.analysis import UnusableMasses, plain
 from controller.lab.records import CHARGE_WAS, FORMAT, charge_out_of_range, results
-from controller.machines.shaker.parameters import ShakerParameters, ShakerRecipe
-from controller.machines.shaker.run import Run, Stage
+
+from ..parameters import ShakerParameters, ShakerRecipe
+from .run import Run, Stage
 
 #: ASTM B214, as the thesis quotes it.
 STANDARD_S = 900

@@ -1,0 +1,1 @@
+"""The parts that the shaker's logic is made of."""
