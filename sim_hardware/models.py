@@ -1,31 +1,26 @@
 """Checks the physics, operators and emulators that a plant file names. The controller itself never loads them."""
 
-from controller.plant import Plant, PlantError
+from collections.abc import Iterator
+
+from controller.plant import Plant, Problem
 from controller.plant.extensions import NotFound, imported
-from controller.plant.problems import Findings, Where
-from controller.plant.reading import read_yaml
+from controller.plant.reading import problem_in
 from sim_hardware.catalog import has_physics, model_of
 from sim_hardware.devices.emulator import Emulator
 
 
-def with_models_checked(plant: Plant) -> Plant:
-    """Raises `PlantError`. To name none is no mistake: such a plant only cannot be simulated."""
-    mistakes: dict[Where, NotFound] = {}
+def missing_models(plant: Plant) -> Iterator[Problem]:
+    """To name none is no mistake: such a plant only cannot be simulated."""
     for name, machine in plant.machines.items():
         try:
             if has_physics(machine):
                 model_of(machine)
         except NotFound as error:
-            mistakes["machines", name, "physics" if machine.physics else "type"] = error
+            where = ("machines", name, "physics" if machine.physics else "type")
+            yield problem_in(plant.path, where, error.cause, error.remedy)
     for name, device in plant.devices.items():
         try:
             if device.EMULATOR:
                 imported(device.EMULATOR, Emulator)
         except NotFound as error:
-            mistakes["devices", name, "type"] = error
-    if mistakes:
-        findings = Findings(plant.path, read_yaml(plant.path)[1])
-        for where, mistake in mistakes.items():
-            findings.error(where, mistake.cause, mistake.remedy)
-        raise PlantError(*findings.errors)
-    return plant
+            yield problem_in(plant.path, ("devices", name, "type"), error.cause, error.remedy)

@@ -1,12 +1,14 @@
 import json
 import math
+from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
 
-from controller.plant import SHIPPED_PLANT
+from controller.plant import SHIPPED_PLANT, Problem
 from taktline.number_option import number_option
 from taktline.terminal import (
     FAILED,
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     from sim_hardware.bench.sweep.bench import Bench
 
 _LONGEST_MINUTES = 7 * 24 * 60
+#: For so long, each assignment to a signal is seen, even one that its source does not show.
+_WATCHED_S = 10
 
 PlantOption = Annotated[Path | None, typer.Option("--plant", help="A plant file. Default: the shipped one.")]
 SeedOption = Annotated[int, typer.Option("--seed", help="The same seed gives the same result.")]
@@ -71,9 +75,14 @@ def simulate(
         str | None, typer.Option(metavar="FROM:TO", help="Seconds to draw. Default: the first fault, or the end.")
     ] = None,
 ) -> None:
-    """Run one machine in virtual time, and judge it by the simulator's truth. Exits with 1 on any damage."""
+    """Run one machine in virtual time, and judge it by the simulator's truth.
+
+    Exits with 1 on any damage, and on a slip in the machine's logic, physics or operator.
+    """
     from sim_hardware.bench.chart import Chart
     from sim_hardware.bench.simulation import TimedCommand, TimedFault
+    from sim_hardware.bench.slips.inspection import ProgramFault
+    from sim_hardware.bench.slips.watches import interrupting_stalls
 
     bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass)
     logic = bench.plant.machines[machine].logic
@@ -82,8 +91,13 @@ def simulate(
         fail(f"--minutes runs from 0.02 to {_LONGEST_MINUTES}.", UNUSABLE)
     try:
         faults = [TimedFault.parse(text) for text in fault or []]
-        simulation = bench.simulation(recover)
+        with interrupting_stalls():
+            simulation = bench.simulation(recover)
         simulation.schedule(faults, [TimedCommand.parse(text) for text in send or []])
+    except ProgramFault as error:
+        if as_json:
+            typer.echo(json.dumps({"program_faults": _as_json(error.slips)}, indent=2))
+        fail(f"{error}\n{machine} cannot be simulated until that is mended.", FAILED)
     except ValueError as error:
         fail(error, UNUSABLE)
     if late := [str(timed) for timed in faults if timed.at_s >= seconds]:
@@ -94,18 +108,26 @@ def simulate(
     window = _window(plot_window, faults, seconds, logic.CHART_S) if plot else (0.0, 0.0)
     if plot:
         check_chart_path(plot)
-    _run(simulation, seconds, chart, window)
-    outcome = simulation.outcome()
+    with interrupting_stalls():
+        outcome, slips = _run(simulation, seconds, chart, window)
     if as_json:
-        typer.echo(json.dumps(outcome, indent=2))
+        typer.echo(json.dumps(outcome | {"program_faults": _as_json(slips)}, indent=2))
     else:
         _describe(machine, outcome)
-    if chart and plot:
+    if slips:
+        typer.echo("\n".join(["", *map(str, slips)]), err=True)
+    if not as_json:
+        typer.echo(f"\n{machine} is waiting for {outcome['waiting_for']}.")
+    if chart and plot and chart.lanes[0].times:
         title = f"{machine}, recipe {rig.logic.recipe_name}, seed {seed} (simulated)"
         alarms = [(alarm["t_s"], alarm["name"]) for alarm in outcome["alarms"]]
         chart.draw(plot, title + "".join(f", {timed}" for timed in faults), alarms)
-    if outcome["truth"]["damage"] or rig.program_failed():
+    if outcome["truth"]["damage"] or slips or rig.program_failed():
         raise typer.Exit(FAILED)
+
+
+def _as_json(slips: Iterable[Problem]) -> list[dict[str, Any]]:
+    return [{"file": str(slip.path), "line": slip.line, "cause": slip.cause, "remedy": slip.remedy} for slip in slips]
 
 
 def check_chart_path(path: Path) -> None:
@@ -132,11 +154,28 @@ def _window(text: str | None, faults: "list[TimedFault]", seconds: float, span_s
     return begins_s, min(ends_s, seconds)
 
 
-def _run(simulation: "Simulation", seconds: float, chart: "Chart | None", window: tuple[float, float]) -> None:
-    with progress_bar(f"Simulating {simulation.rig.name}", seconds) as advance_to:
+def _run(
+    simulation: "Simulation", seconds: float, chart: "Chart | None", window: tuple[float, float]
+) -> tuple[dict[str, Any], list[Problem]]:
+    """A fault in the physics or the operator ends the run, and so does logic that does not return."""
+    from sim_hardware.bench.slips.inspection import Inspection
+    from sim_hardware.bench.slips.watches import has_stalled
+
+    rig = simulation.rig
+    inspection = Inspection(rig.harness.machine, rig)
+    with progress_bar(f"Simulating {rig.name}", seconds) as advance_to, inspection.noting_errors():
         for until in sorted({*range(5, math.ceil(seconds), 5), *window, seconds}):
-            simulation.run_until(until, chart.sample if chart and window[0] < until <= window[1] else None)
+            with inspection.watching_signals() if until <= _WATCHED_S else nullcontext():
+                simulation.run_until(until, chart.sample if chart and window[0] < until <= window[1] else None)
             advance_to(until)
+            if has_stalled(rig.unit):
+                break
+    inspection.ask_everything()
+    outcome = simulation.outcome(with_measures=not inspection.has_failed(type(rig.physics).measures))
+    for record in outcome["records"]:
+        if record["name"] == "logic_fault" and "fault" in record:
+            record["traceback"] = record["fault"]
+    return outcome, inspection.errors()
 
 
 def _describe(machine: str, outcome: dict[str, Any]) -> None:

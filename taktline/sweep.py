@@ -35,6 +35,7 @@ def sweep(
 
     Exits with 1 on any damage that is not a declared exposure, and on any case that does not recover.
     """
+    from sim_hardware.bench.slips.inspection import ProgramFault
     from sim_hardware.bench.sweep.forks import CaseLost
     from sim_hardware.bench.sweep.page import page_of
     from sim_hardware.bench.sweep.survey import CannotSweep
@@ -48,7 +49,7 @@ def sweep(
             modes = sweep(bench, fault or [], sample, jobs, advance_to)
     except ValueError as error:
         fail(error, UNUSABLE)
-    except (CannotSweep, CaseLost) as error:
+    except (CannotSweep, CaseLost, ProgramFault) as error:
         fail(error, FAILED)
     if html:
         html.write_text(page_of(modes), encoding="utf-8")
@@ -75,5 +76,7 @@ def _show(modes: "FailureModes") -> None:
     for result in modes.failures[:_MOST_FAILURES_SHOWN]:
         outcome = f"damage: {damage_of(result)}{'' if result.recovered else '; did not recover'}"
         typer.echo(f"\nFAILED {result.fault} in {result.moment}. {outcome.capitalize()}\n  {result.command}")
+    for slips in dict.fromkeys(result.program_fault for result in modes.failures if result.program_fault):
+        typer.echo(f"\n{slips}")
     typer.echo(f"\n{modes.bench.machine}, simulated: {modes.verdict()}")
     typer.echo("--html and --json give every case, with the command that reproduces it.")

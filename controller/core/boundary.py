@@ -13,6 +13,7 @@ from controller.core.maintenance import Task
 from controller.core.orders import Event
 from controller.core.packml import Mode, PackML
 from controller.core.parameters import Parameters, Recipe
+from controller.core.places import Place, place_of
 from controller.core.plain import plain_data, plain_text
 from controller.core.recipes import RecipeBook
 from controller.core.tracking import Tracking
@@ -30,6 +31,7 @@ _FASTEST_PER_MIN = 1e9
 _LARGEST_EVENT_BYTES = 1_000_000
 _LONGEST_NAME = 100
 _REPORT_AGAIN_S = 3600.0
+_MOST_FAILURES = 20
 
 #: The members of a `Logic` that the rest of the controller reads. Each comes after what holds it.
 _SHARED = (
@@ -58,6 +60,11 @@ def described(error: BaseException) -> str:
         return f"{type(error).__name__}: {plain_text(error, 500)}"
     except Exception:
         return type(error).__name__
+
+
+def located(error: BaseException) -> str:
+    """As `described`, and short enough for an alarm to show the FILE.py:LINE that follows, where that is known."""
+    return f"{described(error)[:400]} ({place})" if (place := place_of(error)) else described(error)
 
 
 def run_program(work: Callable[..., T], *arguments: Any) -> T:
@@ -110,6 +117,8 @@ class Boundary:
         self.tracking = Tracking(logic)
         #: The last that was given or stored: by `retained` under the key `logic`, and by registers under `tracking`.
         self.retained: dict[str, Any] = {}
+        #: The first exception of each type from each line of the program.
+        self.failures: dict[tuple[type, Place | None], BaseException] = {}
         for name, value in zip(_SHARED, self._sound, strict=True):
             self._checked(name, value, value)
         _check_declarations(logic)
@@ -139,6 +148,10 @@ class Boundary:
         self._sound = tuple(sound)
         self._logic.clock.now = self.now
         return mistakes
+
+    def note_failure(self, error: BaseException) -> None:
+        if len(self.failures) < _MOST_FAILURES and not isinstance(error, Withheld):
+            self.failures.setdefault((type(error), place_of(error)), error)
 
     def report(self, name: str, **data: Any) -> None:
         """A record of the controller's own, which is not rationed. The same one is kept once an hour."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from controller.core.alarm_memory import postpone_alarms
-from controller.core.boundary import Boundary, Flooding, Stalled, Withheld, checked_rate, described, run_program
+from controller.core.boundary import Boundary, Flooding, Stalled, Withheld, checked_rate, located, run_program
 from controller.core.commands import LONGEST_TEXT, Commands
 from controller.core.logic import Logic, Setup
 from controller.core.manual import Forcing, Jogging
@@ -267,10 +267,12 @@ class Unit:
         with suppress(Exception):
             self.forcing.uncover_inputs()
             logic.io.horn.value = False
+            told = located(error)
             if not logic.alarms.logic_fault.active:
                 lines = "".join(traceback.format_exception(error))
-                self.boundary.report("logic_fault", traceback=lines[-_LONGEST_TRACEBACK:])
-            logic.alarms.logic_fault.trip(described(error))
+                self.boundary.report("logic_fault", fault=told, traceback=lines[-_LONGEST_TRACEBACK:])
+            logic.alarms.logic_fault.trip(told)
+            self.boundary.note_failure(error)
         with suppress(Exception):
             if logic.state not in ABORT_STATES:
                 self.progress.abort()

@@ -1,7 +1,6 @@
 """Finds the class that a name in a plant file stands for: one of ours, an installed package's, or an import path."""
 
 import sys
-import traceback
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import entry_points
@@ -9,9 +8,13 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Generic, TypeVar
 
+from pydantic import BaseModel
+
+from controller.core.boundary import described
 from controller.core.logic import Logic
 from controller.machines.catalog import MACHINE_TYPES
 from controller.plant.channels import DeviceSettings
+from controller.plant.diagnosis import no_such_member, place_of_class, problem_at, problem_of
 from controller.plant.problems import choose_from
 
 T = TypeVar("T")
@@ -38,12 +41,13 @@ def imported(path: str, kind: type[T]) -> type[T]:
     """The subclass of `kind` that MODULE:CLASS names. Raises `NotFound`."""
     try:
         found = resolve_name(path)
-    except Exception as error:
-        cause = f"{path} cannot be imported ({type(error).__name__}: {error})"
-        if modules := [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]:
-            raise NotFound(cause, f"Mend line {modules[-1].lineno} of {modules[-1].filename}.") from None
+    except (Exception, SystemExit) as error:
+        if slip := problem_of(error):
+            raise NotFound(f"{path} cannot be imported: {slip.heading}", slip.remedy) from None
         remedy = "Install its package, or put its module beside the plant file. An import path is MODULE:CLASS."
-        raise NotFound(cause, "Mend that line." if isinstance(error, SyntaxError) else remedy) from None
+        if isinstance(error, AttributeError) and error.name:
+            remedy = no_such_member(error.obj, error.name)[1]
+        raise NotFound(f"{path} cannot be imported ({type(error).__name__}: {error})", remedy) from None
     if not (isinstance(found, type) and issubclass(found, kind)):
         raise NotFound(f"{path} is not a subclass of {kind.__name__}", "Name one that is.")
     return found
@@ -58,10 +62,16 @@ def _check_declarations(path: str, found: type) -> None:
         imported(found.DRIVER, object)
     elif issubclass(found, Logic):
         try:
-            found.declaration("io")()
+            if isinstance(vars(found).get("io"), type) and found.declaration("io") is Logic.declaration("io"):
+                raise TypeError("`io` is given with `=`, where an annotation has `:`")
+            found.declaration("io")().by_name.values()
+            for name in ("parameters", "recipe"):
+                if not issubclass(found.declaration(name), BaseModel):
+                    raise TypeError(f"`{name}` is no subclass of core.{name.title()}")
         except Exception as error:
             remedy = "Annotate `io`, `parameters`, `recipe` and `alarms` with classes at the top level of its module."
-            raise NotFound(f"{path} is wrongly declared ({type(error).__name__}: {error})", remedy) from None
+            slip = problem_of(error) or problem_at(*place_of_class(found)[:2], described(error), remedy)
+            raise NotFound(f"{path} is wrongly declared: {slip.heading}", slip.remedy) from None
 
 
 class Catalog(Generic[T]):

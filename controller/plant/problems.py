@@ -20,8 +20,16 @@ class Problem:
     cause: str
     remedy: str
 
+    @property
+    def heading(self) -> str:
+        return f"{self.path}:{self.line}: {self.cause}"
+
     def __str__(self) -> str:
-        return f"{self.path}:{self.line}: {self.cause}\n    {self.remedy}"
+        return f"{self.heading}\n    {self.remedy}"
+
+
+class Doubt(Problem):
+    """It is probably not what its writer meant, but it may be. `check` warns of it, and passes."""
 
 
 class PlantError(Exception):

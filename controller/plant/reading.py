@@ -12,7 +12,7 @@ from ruamel.yaml.events import AliasEvent, CollectionEndEvent, CollectionStartEv
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from controller.plant.misreadings import misreadings_in
-from controller.plant.problems import PlantError, Problem, UnreadablePlant
+from controller.plant.problems import Findings, PlantError, Problem, UnreadablePlant, Where
 
 LARGEST_FILE = 256 * 1024
 DEEPEST_NESTING = 12
@@ -44,6 +44,13 @@ def read_yaml(path: Path, doubts: list[Problem] | None = None) -> tuple[Any, Lin
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         cause = f"not valid YAML: {str(error).splitlines()[0]:.200}"
         raise UnreadablePlant(Problem(path, line, cause, "Save it as plain text, and quote unusual values.")) from None
+
+
+def problem_in(path: Path, where: Where, cause: str, remedy: str) -> Problem:
+    """At a key of a plant file that has been loaded already."""
+    findings = Findings(path, read_yaml(path)[1])
+    findings.error(where, cause, remedy)
+    return findings.errors[0]
 
 
 def _why_not_yaml(path: Path, text: str, line: int, problem: str) -> Problem:

@@ -18,7 +18,7 @@ from typing import Any
 
 import structlog
 
-from controller.core.boundary import Withheld, described
+from controller.core.boundary import Withheld, located
 from controller.core.orders import Answer, Event, Order, Verb
 from controller.core.plain import plain_data
 from controller.core.signals import Quality
@@ -202,7 +202,7 @@ class ServerLink:
     def _log_once(self, owner: str, tag: Tag, error: Exception) -> None:
         if (owner, tag.name) not in self._failed_tags and not isinstance(error, Withheld):
             self._failed_tags.add((owner, tag.name))
-            log.warning("a tag has no usable value", machine=owner, tag=tag.name, why=described(error))
+            log.warning("a tag has no usable value", machine=owner, tag=tag.name, why=located(error))
 
     def _add_retained(self, name: str, message: dict[str, Any]) -> None:
         self._retained_at[name] = time.monotonic()

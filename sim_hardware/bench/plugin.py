@@ -1,6 +1,7 @@
 """The pytest plugin. Every pytest run beside Taktline loads it, so it imports nothing heavy until a test asks."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,9 +60,41 @@ def _rigs(request: pytest.FixtureRequest, choice: str) -> Iterator["Rigs"]:
         yield rigs
 
 
+@contextmanager
+def _naming_slips(item: pytest.Item) -> Iterator[None]:
+    """A test that fails while its machine has a slip is told of that, with no traceback."""
+    if not {"rig", "virtual_rig"} & set(getattr(item, "fixturenames", ())):
+        yield
+        return
+    from controller.core.boundary import Stalled, described
+    from controller.plant import PlantError
+    from controller.plant.extensions import NotFound
+    from sim_hardware.bench.slips.inspection import ProgramFault
+    from sim_hardware.bench.slips.watches import interrupting_stalls
+
+    try:
+        with interrupting_stalls(by_processor_time=True):
+            yield
+        return
+    except (ProgramFault, PlantError, NotFound) as fault:
+        lines = [str(fault)]
+    except (Exception, Stalled, pytest.fail.Exception) as failure:
+        if not (slips := [slip for rigs in item.stash.get(_RIGS, []) for slip in rigs.slips(failure)]):
+            raise
+        lines = [*slips, f"The test ended with {described(failure)}"]
+    raise pytest.fail.Exception("\n".join(lines), pytrace=False) from None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Iterator[None]:
+    with _naming_slips(item):
+        yield
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Iterator[None]:
     """Judged here, so that damage is the test's own failure and not an error in its teardown."""
-    yield
-    if harm := [line for rigs in item.stash.get(_RIGS, []) for line in rigs.harm()]:
-        pytest.fail("; ".join(harm), pytrace=False)
+    with _naming_slips(item):
+        yield
+        if harm := [line for rigs in item.stash.get(_RIGS, []) for line in rigs.harm()]:
+            pytest.fail("; ".join(harm), pytrace=False)

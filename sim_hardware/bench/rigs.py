@@ -8,6 +8,7 @@ from pathlib import Path
 from controller.plant import Plant, load_plant
 from controller.plant.problems import choose_from
 from sim_hardware.bench.rig import Rig, WriteRefused
+from sim_hardware.bench.slips.inspection import Inspection, from_the_model, naming_slips
 from sim_hardware.bench.virtual import VirtualPlant, set_up_for
 from sim_hardware.bench.virtual_rig import VirtualRig
 
@@ -32,6 +33,10 @@ class Rigs:
                 found.append(f"The program of {rig.name} raised an exception")
         return found
 
+    def slips(self, failure: BaseException | None) -> list[str]:
+        """What is wrong in the machines' own Python, once a test has failed."""
+        return [f"{rig.name}: {rig.read('Alarm')}" for rig, _ in self._judged if rig.program_failed()]
+
     def _rig_of(self, machine: str) -> Rig:
         raise NotImplementedError
 
@@ -54,6 +59,18 @@ class VirtualRigs(Rigs):
         super().__init__()
         self._plant_file = plant_file
         self._seed = seed
+        self._made: list[VirtualRig] = []
+
+    def slips(self, failure: BaseException | None) -> list[str]:
+        trace = from_the_model(failure) if failure else None
+        within = trace.tb_frame.f_locals["self"] if trace else None
+        found = []
+        for rig in self._made:
+            inspection = Inspection(rig.harness.machine, rig)
+            if failure and within in (rig.plant.world, rig.harness):
+                inspection.note(failure)
+            found += inspection.errors()
+        return list(map(str, dict.fromkeys(found)))
 
     def __call__(
         self,
@@ -67,7 +84,9 @@ class VirtualRigs(Rigs):
         plant = plant or _loaded(self._plant_file)
         _require(machine, list(plant.machines))
         plant = (set_up_for(plant, machine, recipe) if recipe else plant).only(machine)
-        rig = VirtualRig(VirtualPlant(plant, self._seed if seed is None else seed), machine)
+        with naming_slips(plant.machines[machine]):
+            rig = VirtualRig(VirtualPlant(plant, self._seed if seed is None else seed), machine)
+        self._made.append(rig)
         self._handed_over(rig, expect_damage)
         return rig
 

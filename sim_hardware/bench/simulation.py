@@ -12,6 +12,7 @@ from controller.plant import Plant
 from controller.plant.problems import choose_from
 from sim_hardware.bench.virtual import VirtualPlant
 from sim_hardware.bench.virtual_rig import VirtualRig
+from sim_hardware.bench.waiting import waiting_of
 
 _TIMED = re.compile(r"(?P<name>[^@]+)@(?P<at>\d+(\.\d*)?)(:(?P<lasts>\d+(\.\d*)?))?")
 _COMMANDS = {command.name.lower(): command for command in Command}
@@ -93,7 +94,7 @@ class Simulation:
             if each_scan:
                 each_scan()
 
-    def outcome(self) -> dict[str, Any]:
+    def outcome(self, with_measures: bool = True) -> dict[str, Any]:
         rig = self.rig
         last_good_s = rig.physics.last_good_s
         return {
@@ -110,5 +111,6 @@ class Simulation:
             "records": [
                 {"t_s": round(event.t_s, 3), "name": event.name, **event.data} for event in rig.events("record")
             ],
-            "truth": rig.truth,
+            "truth": rig.harness.truth(with_measures),
+            **waiting_of(rig),
         }

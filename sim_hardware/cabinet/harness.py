@@ -15,7 +15,15 @@ PRESS_S = 0.15
 #: The panel's contacts at rest.
 _PANEL = {"stop_released": True, "reset_button": False, "start_button": False, "local_control": False}
 _BUTTONS = {"stop": "stop_released", "reset": "reset_button", "start": "start_button"}
-_CONTACTS = frozenset({*_PANEL, "safety_ok", "estop_ok", "guard_closed"})
+CONTACTS = frozenset({*_PANEL, "safety_ok", "estop_ok", "guard_closed"})
+
+
+class _Zero(int):
+    """Can be told from any zero that the physics gives."""
+
+
+#: What a sensor reads until the physics first sets it.
+NEVER_SET = _Zero()
 
 
 class Harness:
@@ -74,7 +82,7 @@ class Harness:
         others = [name for output, name in physics.ACTUATORS.items() if name and physics.power[output]]
         return list(dict.fromkeys(motors + others))
 
-    def truth(self) -> dict[str, Any]:
+    def truth(self, with_measures: bool = True) -> dict[str, Any]:
         physics = self.physics
         return {
             "good": physics.good,
@@ -82,7 +90,7 @@ class Harness:
             "damage": dict(physics.damage),
             "energised": self.energised(),
             "faults": sorted(physics.faults),
-            "measures": physics.measures(),
+            "measures": physics.measures() if with_measures else {},
         }
 
     def _energise(self, dt: float) -> None:
@@ -144,10 +152,10 @@ class Harness:
         channel = plant.devices[wire.device].channels()[wire.channel]
         arguments = (wire, channel, self.emulators[wire.device].inputs, random)
         # What a device works out for itself, such as a balance's `stable`, has no sensor in the machine.
-        self.physics.sensors.setdefault(wire.signal, 0)
+        self.physics.sensors.setdefault(wire.signal, NEVER_SET)
         if wire.kind is Kind.DIGITAL:
             switch = Switch(*arguments)
-            switch.bounces = wire.signal in _CONTACTS | self.physics.CONTACTS
+            switch.bounces = wire.signal in CONTACTS | self.physics.CONTACTS
             return switch
         if wire.kind is Kind.COUNTER:
             return Counter(*arguments)

@@ -60,3 +60,17 @@ def test_unusable_input_is_named(taktline, arguments, message):
     result = taktline("simulate", *arguments.split())
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("more", "words", "command"),
+    [
+        ("--fault estop@1", "the command Clear, after the alarm estop (Emergency stop)", "Clear"),
+        ("--send stop@1.5", "the command Reset", "Reset"),
+    ],
+)
+def test_it_ends_by_saying_what_the_machine_waits_for(taktline, more, words, command):
+    arguments = ["feeder", "--minutes", 0.1, *more.split()]
+    assert taktline("simulate", *arguments).stdout.splitlines()[-1] == f"feeder is waiting for {words}."
+    outcome = simulate(taktline, *arguments)
+    assert (outcome["waiting_for"], outcome["next_command"], outcome["program_faults"]) == (words, command, [])

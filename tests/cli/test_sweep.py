@@ -48,3 +48,8 @@ def test_a_rows_command_reproduces_it_and_the_page_holds_it(tmp_path):
 def test_what_the_machine_lacks_is_named(taktline, option, message):
     result = taktline("sweep", "feeder", option)
     assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_a_misspelt_fault_is_refused_before_the_survey(taktline, monkeypatch):
+    monkeypatch.setattr("sim_hardware.bench.sweep.whole.survey", lambda bench: pytest.fail("it surveyed"))
+    assert taktline("sweep", "feeder", "--fault=estopp").exit_code == 2

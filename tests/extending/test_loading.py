@@ -80,10 +80,9 @@ def test_a_users_machine_produces_on_a_users_device(plant, taktline):
 MISTAKES = {
     "no such class": ("stamper.py", "Stamper", "Press", "machines.stamper.type", "has no attribute 'Stamper'"),
     "not a machine": ("stamper.py", "(core.Logic)", "", "machines.stamper.type", "is not a subclass of Logic"),
-    "a slip in it": ("stamper.py", "import Enum", "import Enums", "machines.stamper.type", "Mend line 3 of"),
-    "bad syntax": ("stamper.py", "import Enum", "import", "machines.stamper.type", "(stamper.py, line 3)"),
+    "a slip in it": ("stamper.py", "import Enum", "import Enums", "machines.stamper.type", "stamper.py:3: ImportError"),
+    "bad syntax": ("stamper.py", "import Enum", "import", "machines.stamper.type", "stamper.py:3: SyntaxError"),
     "no such signals": ("stamper.py", "io: Signals", "io: 'Sigs'", "machines.stamper.type", "'Sigs' is not defined"),
-    "cannot be built": ("stamper.py", "io.ram,", "io.rum,", "machines.stamper.type", "has no attribute 'rum'"),
     "not physics": ("stamper_physics.py", "(Physics)", "", "machines.stamper.", "is not a subclass of Physics"),
     "no driver": ("block.py", '"block:BlockDriver"', '""', "devices.io.type", "Give it DRIVER"),
     "no such driver": ("block.py", "block:BlockD", "bloc:BlockD", "devices.io.type", "No module named 'bloc'"),

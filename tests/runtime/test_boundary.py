@@ -1,6 +1,7 @@
 """What leaves a machine's program is checked, and a mistake costs that machine alone."""
 
 import json
+import re
 import signal
 import time
 from dataclasses import replace
@@ -139,7 +140,8 @@ def test_a_restore_that_fails_loses_nothing_and_waits_for_a_clear(stampers, plan
     stored = stored_by(stampers[0])
     careless.MISTAKES.update(restore=lambda logic: {}["width_mm"], retained=lambda logic: {"height_mm": None})
     faulty = restarted(plant, stored)
-    assert (faulty.state, faulty.read("Alarm")) == ("Aborted", "Program fault: KeyError: 'width_mm'")
+    assert faulty.state == "Aborted"
+    assert re.fullmatch(r"Program fault: KeyError: 'width_mm' \(test_boundary.py:\d+\)", faulty.read("Alarm"))
     assert (stored_by(faulty)["logic"], faulty.read("Parameters.feed_s")) == ({"height_mm": 202}, 9)
     assert {each.name: each.data for each in faulty.events("record")}["restore_failed"] == {"stored": stored}
     faulty.start()
@@ -166,7 +168,8 @@ def test_a_program_that_does_not_return_is_interrupted_and_not_run_again_until_a
     careless.MISTAKES["sense"] = lambda logic: calls.append(1) or getattr(careless, stall)(logic)
     with StallWatch(longest_call_s(plant)).watching():
         sound.wait_for_good()
-    assert (faulty.read("Alarm"), calls) == ("Program fault: Stalled: it did not return within 0.15 s", [1])
+    assert faulty.read("Alarm").startswith("Program fault: Stalled: it did not return within 0.15 s (careless.py:")
+    assert calls == [1]
     assert f"in {stall}" in faulty.events("record")[0].data["traceback"]
     with pytest.raises(WriteRefused, match="program has failed"):
         faulty.write("Actions.tare", True)

@@ -23,7 +23,8 @@ def test_an_exception_in_one_machine_aborts_it_and_leaves_its_neighbour_running(
     setattr(packer.logic, method, lambda: 1 / 0)
     packer.run(0.1)
     assert (packer.state, packer.truth["energised"]) == ("Aborted", [])
-    assert packer.read("Alarm") == "Program fault: ZeroDivisionError: division by zero"
+    line = getattr(packer.logic, method).__code__.co_firstlineno
+    assert packer.read("Alarm") == f"Program fault: ZeroDivisionError: division by zero (test_containment.py:{line})"
     feeder.wait_for_good()
     delattr(packer.logic, method)
     packer.start()

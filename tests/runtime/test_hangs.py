@@ -31,7 +31,7 @@ def test_a_program_in_an_endless_loop_costs_its_own_machine_alone(stampers):
         faulty.write("Actions.wait", True)
     faulty.wait_for("Aborted")
     sound.wait_for_good(2)
-    assert faulty.read("Alarm") == "Program fault: Stalled: it did not return within 0.75 s"
+    assert faulty.read("Alarm").startswith("Program fault: Stalled: it did not return within 0.75 s (careless.py:")
     assert (sound.state, faulty.truth["energised"], sound.connection.endpoints["pids"]) == ("Execute", [], pids)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from controller.core.orders import Scalar
 from controller.plant import SHIPPED_PLANT, Plant
 from sim_hardware.bench.simulation import Simulation, TimedCommand, TimedFault
+from sim_hardware.bench.slips.inspection import naming_slips
 from sim_hardware.bench.virtual import set_up_for, with_parameters
 
 
@@ -21,11 +22,15 @@ class Bench:
     bypassed: Sequence[str] = ()
 
     def simulation(self, recover: bool = True, record: bool = False) -> Simulation:
-        """Raises `ValueError` for a recipe, parameter or interlock that the machine does not have."""
+        """Raises `ValueError` for a recipe, parameter or interlock that the machine does not have.
+
+        Raises `ProgramFault` if its physics or its operator cannot be built.
+        """
         plant = with_parameters(self.plant, self.machine, self.parameters)
         if self.recipe is not None:
             plant = set_up_for(plant, self.machine, self.recipe)
-        simulation = Simulation(plant, self.machine, self.seed, recover, record)
+        with naming_slips(plant.machines[self.machine]):
+            simulation = Simulation(plant, self.machine, self.seed, recover, record)
         for interlock in dict.fromkeys(self.bypassed):
             simulation.rig.bypass(interlock)
         return simulation

@@ -9,10 +9,13 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
+from sim_hardware.bench.slips.inspection import ProgramFault, naming_slips
+from sim_hardware.bench.slips.watches import interrupting_stalls
 from sim_hardware.bench.sweep.bench import Bench
 from sim_hardware.bench.sweep.cases import Case
 from sim_hardware.bench.sweep.survey import Course
 from sim_hardware.bench.sweep.trial import Result, try_case
+from sim_hardware.bench.virtual_rig import VirtualRig
 
 _FORK = multiprocessing.get_context("fork")
 
@@ -37,7 +40,9 @@ def run_cases(
                 if len(running) >= jobs:
                     yield _next_to_end(running)
                 reader, writer = _FORK.Pipe(duplex=False)
-                copy = _FORK.Process(target=_report, args=(partial(try_case, bench, course, simulation, case), writer))
+                copy = _FORK.Process(
+                    target=_report, args=(partial(try_case, bench, course, simulation, case), simulation.rig, writer)
+                )
                 copy.start()
                 writer.close()
                 running[reader] = (case, copy)
@@ -51,10 +56,13 @@ def run_cases(
             reader.close()
 
 
-def _report(trial: Callable[[], Result], writer: Connection) -> None:
+def _report(trial: Callable[[], Result], rig: VirtualRig, writer: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        writer.send(trial())
+        with interrupting_stalls(), naming_slips(rig.harness.machine, rig):
+            writer.send(trial())
+    except ProgramFault as fault:
+        writer.send(str(fault))
     except Exception:
         writer.send(traceback.format_exc())
 
@@ -70,5 +78,5 @@ def _next_to_end(running: dict[Connection, tuple[Case, BaseProcess]]) -> tuple[C
             result = "its process was killed"
     copy.join()
     if not isinstance(result, Result):
-        raise CaseLost(f"The simulator failed on {case.fault} at {case.at_s} s ({case.moment}): {result}")
+        raise CaseLost(f"The simulator failed on {case.fault} at {case.at_s} s ({case.moment}):\n{result}")
     return case, result

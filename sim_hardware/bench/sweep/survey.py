@@ -7,6 +7,7 @@ from random import Random
 
 from controller.core.packml import Command
 from sim_hardware.bench.simulation import TimedCommand
+from sim_hardware.bench.slips.inspection import Inspection, ProgramFault, naming_slips
 from sim_hardware.bench.sweep.bench import Bench
 from sim_hardware.cabinet.sensors import Switch
 
@@ -60,7 +61,10 @@ class _Surveyor:
         self._moment, self._since_s = "", 0.0
 
     def run(self, seconds: float) -> None:
-        self.simulation.run_until(self.rig.now + seconds, self._note)
+        with naming_slips(self.rig.harness.machine, self.rig):
+            self.simulation.run_until(self.rig.now + seconds, self._note)
+        if self.rig.unit.boundary.failures:
+            raise ProgramFault(*Inspection(self.rig.harness.machine, self.rig).errors())
 
     def run_until(self, reached: Callable[[], bool], goal: str) -> None:
         gives_up_at = self.rig.now + _PATIENCE_S

@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from sim_hardware.bench.simulation import Simulation, TimedFault
+from sim_hardware.bench.slips.inspection import Inspection
+from sim_hardware.bench.slips.watches import has_stalled
 from sim_hardware.bench.sweep.bench import Bench
 from sim_hardware.bench.sweep.cases import Case
 from sim_hardware.bench.sweep.survey import Course
@@ -34,6 +36,8 @@ class Result:
     exposure: bool
     reason: str
     command: str
+    #: Where it crashed: the file and line, the cause and the remedy.
+    program_fault: str = ""
 
     @property
     def failed(self) -> bool:
@@ -50,7 +54,7 @@ def try_case(bench: Bench, course: Course, simulation: Simulation, case: Case) -
 
     # Damage can follow late, so all that was aboard must come out.
     wanted, gives_up_at = physics.good + physics.SWEEP_GOOD, rig.now + RECOVER_WITHIN_S
-    while physics.good < wanted and rig.now < gives_up_at:
+    while physics.good < wanted and rig.now < gives_up_at and not has_stalled(rig.unit):
         simulation.run_until(rig.now + _LOOK_S)
 
     since = [event for event in rig.plant.events[rig.name] if event.t_s > case.at_s]
@@ -62,6 +66,7 @@ def try_case(bench: Bench, course: Course, simulation: Simulation, case: Case) -
         declared = [exposure for exposure in declared if set(damage) <= set(exposure.damage)]
     else:
         declared = [exposure for exposure in declared if not exposure.damage and not noticed]
+    crashed = any(event.kind == "record" and event.name == "logic_fault" for event in since)
     return Result(
         fault=case.fault,
         at_s=case.at_s,
@@ -72,10 +77,11 @@ def try_case(bench: Bench, course: Course, simulation: Simulation, case: Case) -
         final_state=final_state,
         damage=damage,
         recovered=physics.good >= wanted,
-        crashed=any(event.kind == "record" and event.name == "logic_fault" for event in since),
+        crashed=crashed,
         exposure=bool(declared),
         reason=declared[0].reason if declared else "",
         command=bench.command(course.commands, fault, rig.now),
+        program_fault="\n".join(map(str, Inspection(rig.harness.machine, rig).errors() if crashed else ())),
     )
 
 
