@@ -1,13 +1,13 @@
 # A Taktline plant: a bowl feeder, a lamp packer, a sieve shaker and a bottle rinser.
 #
-# As it stands, every address is this PC's own, where `taktline sim` plays the hardware. For a real machine, change the
+# Every address here is on this PC, where `taktline sim` simulates the hardware. For a real machine, change the
 # addresses under `links`. Delete the machines that you do not have, with their devices and links.
 # `taktline check` explains any mistake, and docs/plant-file.md lists every key.
 format: 1
 name: Taktline
-# lab: Quarry laboratory  # Heads the sieve reports.
+# lab: Quarry laboratory  # The name at the top of the sieve reports.
 scan_ms: 10
-state_dir: state  # Counts, edits and the journal. Relative paths start at this file.
+state_dir: state  # The folder for counts, edits and the journal. A relative path starts at this file's folder.
 
 server:
   host: 127.0.0.1  # Only this PC can connect.
@@ -17,7 +17,7 @@ server:
 # metrics: {host: 127.0.0.1, port: 9840}  # /metrics for Prometheus, and /health
 # realtime: {priority: 50, cpu: 1, lock_memory: true}  # See docs/install.md.
 
-# The sockets and serial ports that devices are reached by.
+# The network connections and serial ports by which the controller reaches the devices.
 links:
   feeder_io:
     protocol: modbus_tcp
@@ -27,20 +27,20 @@ links:
   packer_drive: {protocol: modbus_tcp, host: 127.0.0.1, port: 5022}
   packer_valves: {protocol: opcua, url: "opc.tcp://127.0.0.1:4841"}
   shaker_net: {protocol: modbus_tcp, host: 127.0.0.1, port: 5031}
-  # On a real PC these are ports such as /dev/ttyUSB0. A relative path starts at this file.
+  # On a real PC these are ports such as /dev/ttyUSB0. A relative path starts at this file's folder.
   shaker_bus: {protocol: modbus_rtu, port: ports/shaker-bus, baud: 19200, parity: N, timeout_ms: 120}
   shaker_line: {protocol: serial, port: ports/shaker-balance, baud: 9600}
   rinser_io: {protocol: modbus_tcp, host: 127.0.0.1, port: 5041}
   rinser_drive: {protocol: modbus_tcp, host: 127.0.0.1, port: 5042}
 
-# Each offers channels, to which the signals below are wired.
+# Each device has channels, to which the machines' signals are wired below.
 devices:
   feeder_io:
     type: wago_750
     link: feeder_io
-    watchdog_ms: 500  # It drops every output after this much silence.
-    # The rail, in order: `taktline probe` prints this line for a real one. Channels count along it, from di0, do0, ai0,
-    # ao0 and counter0. With its status bits on, a 750-471 tells a broken wire from a signal that rests at 4 mA.
+    watchdog_ms: 500  # The coupler switches every output off if the controller writes nothing for this long.
+    # The modules in rail order, as `taktline probe` prints them. Channels are numbered along the rail, from di0, do0,
+    # ai0, ao0 and counter0. With its status bits on, a 750-471 can tell a broken wire from a signal at 4 mA.
     modules: [750-430, 750-402, 750-530, {module: 750-471, status_bits: true}, 750-550]
 
   packer_io:
@@ -51,8 +51,8 @@ devices:
   packer_drive:
     type: altivar  # or abb_drive, abb_acs580, delta_ms300, siemens_v20 or danfoss_fc
     link: packer_drive
-    unit: 0  # On its Ethernet card. Behind a gateway, give its own number, and add `interface: serial`.
-    watchdog_ms: 500  # The card's own timeout must be set to this by hand.
+    unit: 0  # For the drive's Ethernet card. Behind a gateway, give its Modbus address, and add `interface: serial`.
+    watchdog_ms: 500  # Set the card's own timeout to this value by hand.
     ramp_s: 0.5  # 120 Hz/s. With a longer ramp, lower the machine's braking_hz_s to match
   packer_valves:
     type: valve_terminal
@@ -62,14 +62,14 @@ devices:
     analog_inputs: 1
 
   shaker_io: {type: wago_750, link: shaker_net, modules: [750-1405, 750-530, 750-404], watchdog_ms: 500}
-  # Any other make of drive can stand here with no other change.
+  # For another make of drive, change only this line.
   shaker_drive: {type: delta_ms300, link: shaker_bus, unit: 1, ramp_s: 1.0, watchdog_ms: 500, stale_ms: 450}
   shaker_balance: {type: mt_sics, link: shaker_line}
 
   rinser_io:
     type: wago_750
     link: rinser_io
-    watchdog_ms: 500  # No longer: the reject gate allows for two bottles that pass in this time.
+    watchdog_ms: 500  # Do not raise this: the reject gate allows for only the two bottles that pass in this time.
     modules:
       - 750-1405
       - 750-530
@@ -86,18 +86,18 @@ machines:
     type: feeder
     recipe: 120ml
     recipes:
-      # The rate loop starts from amplitude_mm, so give one that yields about the rate.
+      # The rate control starts from amplitude_mm, so give an amplitude that feeds at about rate_per_min.
       120ml: {rate_per_min: 15, amplitude_mm: 0.25}
       120ml_fast: {rate_per_min: 22, amplitude_mm: 0.27}
       120ml_batch_of_30: {rate_per_min: 15, amplitude_mm: 0.25, batch_bottles: 30}
     parameters:
-      working_hz: 60  # The resonance search replaces this. Without drive_hz, give the mains frequency.
+      working_hz: 60  # The resonance search replaces this. If drive_hz is not wired, give the mains frequency.
     signals:
-      # The safety relay is hardwired. These contacts only report on it.
+      # The safety relay is hardwired. These contacts only report its state.
       safety_ok: feeder_io.di0
       estop_ok: feeder_io.di1
       guard_closed: feeder_io.di2  # optional
-      # The panel: all optional but the horn.
+      # The operator's panel. Only the horn is required.
       stop_released: {channel: feeder_io.di3, debounce_ms: 20}
       reset_button: {channel: feeder_io.di4, debounce_ms: 20}
       start_button: {channel: feeder_io.di5, debounce_ms: 20}
@@ -106,7 +106,7 @@ machines:
       light_green: feeder_io.do1
       light_amber: feeder_io.do2
       light_red: feeder_io.do3
-      # The drive, behind a contactor of its own. Switch its built-in amplitude feedback off.
+      # The bowl's drive, powered through its own contactor. Switch the drive's built-in amplitude feedback off.
       mains_contactor: feeder_io.do4
       drive_enable: feeder_io.do5
       drive_ready: {channel: feeder_io.di7, debounce_ms: 20}
@@ -116,7 +116,7 @@ machines:
       mains_percent: {channel: feeder_io.ai2, scale: [0, 150]}  # optional; upstream of the contactor
       # The bottles and the air.
       exit_eye: feeder_io.di8
-      track_full: feeder_io.di9  # Every bottle passes through it; a queue stands in it.
+      track_full: feeder_io.di9  # Each passing bottle covers this photo-eye briefly. A queue keeps it covered.
       bowl_low: feeder_io.di10  # optional
       jets: feeder_io.do6
       air_bar: {channel: feeder_io.ai1, scale: [0, 10]}  # optional; upstream of the jets' valve
@@ -149,7 +149,7 @@ machines:
       chain_current_a: packer_drive.current_a
       chain_fault_code: packer_drive.fault_code
 
-      # These are compared with the encoder's count: keep them on its device, and do not debounce them
+      # The logic compares these with the encoder's count. Keep them on the encoder's device, and do not debounce them
       encoder: packer_io.counter0
       pocket_phase: packer_io.di7
       in_position: packer_io.di8
@@ -160,7 +160,7 @@ machines:
       queue_low: packer_io.di10
       gate: packer_valves.valve0
       accept_gate: packer_valves.valve7
-      discharge_full: {channel: packer_io.di11, debounce_ms: 200}  # a passing pack is not a full discharge
+      discharge_full: {channel: packer_io.di11, debounce_ms: 200}  # The debounce ignores a passing pack
 
       # Air
       air_supply: packer_valves.valve6
@@ -187,8 +187,8 @@ machines:
   shaker:
     type: shaker
     recipe: "40"
-    # One stack for each nominal mesh of powder, in µm from the top sieve down. A recipe may add a specification,
-    # as the least and most percent retained on an opening, with 0 for the pan: limits_percent: {150: [20, 32]}
+    # Each recipe is the sieve stack for one nominal mesh of powder, in µm from the top sieve down. It may also give the
+    # lowest and highest percentage that a sieve may retain, with 0 for the pan: limits_percent: {150: [20, 32]}
     recipes:
       "20": {sieves_um: [850, 425, 250, 150, 75]}
       "40": {sieves_um: [850, 425, 250, 150, 75, 45]}
@@ -213,12 +213,12 @@ machines:
       light_amber: shaker_io.do2
       light_red: shaker_io.do3
 
-      # The carrier and its lid. The bolt is drawn by power, so a power cut leaves the lid locked.
+      # The sieve carrier and its lid. The lid needs power to unlock, so a power cut leaves it locked.
       turns: shaker_io.counter0
       clamp_closed: {channel: shaker_io.di7, debounce_ms: 20}
       lid_locked: {channel: shaker_io.di8, debounce_ms: 20}
       lid_unlock: shaker_io.do4
-      # This machine has no tapper. For one, add a second 750-404 to the rail, and:
+      # This machine has no tapper. To fit one, add a second 750-404 to the rail, and these lines:
       #   tapper_run: shaker_io.do6
       #   taps: shaker_io.counter1
 
@@ -234,7 +234,7 @@ machines:
       motor_current_a: shaker_drive.current_a
       motor_fault_code: shaker_drive.fault_code
 
-      # Without these, the masses are typed in.
+      # The balance is optional. Without it, the operator types the masses in.
       balance_mass_g: shaker_balance.mass_g
       balance_stable: shaker_balance.stable
       balance_out_of_range: shaker_balance.out_of_range
@@ -244,7 +244,7 @@ machines:
   rinser:
     type: rinser
     recipe: "1500"
-    # One for each bottle. A change to another bottle_ml waits until the operator confirms the screw and the stars.
+    # One recipe for each bottle. After a change of bottle_ml, the operator must confirm the feed screw and star wheels.
     recipes:
       "350": {bottle_ml: 350, height_mm: 202, low_rpm: 7, top_rpm: 9.5, low_dose_ml: 50, high_dose_ml: 60}
       "500": {bottle_ml: 500, height_mm: 202, low_rpm: 7, top_rpm: 9, low_dose_ml: 60, high_dose_ml: 70}
@@ -279,13 +279,13 @@ machines:
       carousel_current_a: rinser_drive.current_a
       carousel_fault_code: rinser_drive.fault_code
 
-      # These are compared with the encoder's count: keep them on its device, and do not debounce them
+      # The logic compares these with the encoder's count. Keep them on the encoder's device, and do not debounce them
       encoder: rinser_io.counter0
       head_pulse: rinser_io.di7
       index: rinser_io.di8  # optional
       bottle_eye: rinser_io.di9
 
-      # Infeed and discharge. A passing bottle is neither a queue nor a gap in one
+      # Infeed and discharge. The debounce keeps a passing bottle from reading as a queue, or as a gap in a queue
       infeed: rinser_io.do4
       infeed_low: {channel: rinser_io.di10, debounce_ms: 200}
       accept_gate: rinser_io.do5
@@ -302,7 +302,7 @@ machines:
       tank_low: {channel: rinser_io.di13, debounce_ms: 100}
       chlorine_ppm: {channel: rinser_io.ai2, scale: [0, 1]}  # optional
 
-      # Lift. Scale its sensor to the height of the bottle that the grippers would suit
+      # Lift. Scale its sensor so that it reads the bottle height that the grippers are set for
       lift_up: rinser_io.do8
       lift_down: rinser_io.do9
       lift_mm: {channel: rinser_io.ai3, scale: [190, 390]}
