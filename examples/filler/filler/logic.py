@@ -4,11 +4,13 @@ from controller.core import Recipe, Refused, Sequence, Setup, State, Timer, inte
 from controller.core.parts.pi import PI
 from controller.core.parts.valve import TwoCoilValve
 
+from .display import DISPLAY
 from .steps import CHECK, CYCLE_STEPS, EMPTY, GOOD, NONE, NOZZLE, Cap, Cycle, Fill, Index, Stations
 
 
 class Filler(Stations):
     CHART = ("wheel_run", "nozzle_valve", "pour", "capper_valve", "gate_accept", "level", "pump")
+    DISPLAY = DISPLAY
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
