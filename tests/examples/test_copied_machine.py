@@ -23,10 +23,17 @@ def plant_with_a_copy(folder, name):
     return load_plant(folder / "plant.yaml")
 
 
-@pytest.mark.parametrize("name", [n if n == "packer" else pytest.param(n, marks=pytest.mark.long) for n in MACHINE_TYPES])
+@pytest.mark.parametrize(
+    "name", [n if n == "packer" else pytest.param(n, marks=pytest.mark.long) for n in MACHINE_TYPES]
+)
 def test_a_copy_runs_as_the_shipped_one_does_with_its_drawing_and_translations(tmp_path, name):
-    copy, shipped = (Simulation(plant, name) for plant in (plant_with_a_copy(tmp_path, name), load_plant(SHIPPED_PLANT)))
-    assert {type(each).__module__ for each in (copy.rig.logic, copy.rig.operator)} == {"mine.logic", "mine_sim.operator"}
+    copy, shipped = (
+        Simulation(plant, name) for plant in (plant_with_a_copy(tmp_path, name), load_plant(SHIPPED_PLANT))
+    )
+    assert {type(each).__module__ for each in (copy.rig.logic, copy.rig.operator)} == {
+        "mine.logic",
+        "mine_sim.operator",
+    }
     for simulation in (copy, shipped):
         simulation.run_until(12)
     assert copy.outcome() == shipped.outcome()
