@@ -1,7 +1,7 @@
 """Draws the manual's diagrams and reference tables from the declarations that run: `make docs`."""
 
-import sys
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -12,7 +12,6 @@ from controller.core.machine_alarms import MachineAlarms
 from controller.core.maintenance import Task
 from controller.core.packml import COMMANDS, WHEN_DONE, Command
 from controller.core.parameters import Parameters, Settings, bounds_of, unit_of
-from controller.core.sequence import Step
 from controller.core.signals import MachineSignals, Output, Signal, declared
 from controller.plant import SHIPPED_PLANT, Plant, load_plant
 from controller.plant.devices import DEVICE_SECTIONS, DEVICE_TYPES
@@ -54,13 +53,8 @@ def packml_diagram() -> str:
 
 
 def step_diagrams(logic: type[Logic]) -> str:
-    package = logic.__module__.rpartition(".")[0]
-    tables = {
-        id(steps): steps
-        for module in sorted(name for name in sys.modules if name.startswith(f"{package}."))
-        for name, steps in vars(sys.modules[module]).items()
-        if name.endswith("STEPS") and isinstance(steps, tuple) and isinstance(steps[0], Step)
-    }
+    declarations = vars(import_module(".steps", logic.__module__.rpartition(".")[0]))
+    tables = [steps for name, steps in declarations.items() if name.endswith("_STEPS")]
     return "\n\n".join(
         _mermaid(
             [
@@ -68,7 +62,7 @@ def step_diagrams(logic: type[Logic]) -> str:
                 *(f"{step.name.name} --> {to.name}: {why}" for step in steps for why, to in step.exits()),
             ]
         )
-        for steps in tables.values()
+        for steps in tables
     )
 
 

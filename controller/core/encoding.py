@@ -139,9 +139,10 @@ class Encoding:
         return found
 
     def _moved_class(self, qualified: str) -> type | None:
-        """The one class of this name in the machine's folder."""
-        package = self._logic.__module__.rpartition(".")[0]
-        modules = [module for module in sys.modules if package and module.startswith(f"{package}.")]
+        """The one class of this name in the machine's folder, or in that of a machine that it derives from."""
+        machines = [parent for parent in self._logic.__mro__ if issubclass(parent, Logic) and parent is not Logic]
+        folders = tuple(f"{folder}." for each in machines if (folder := each.__module__.rpartition(".")[0]))
+        modules = [module for module in sys.modules if module.startswith(folders)]
         found = {kind for module in modules if (kind := _class_in(module, qualified)) and kind.__module__ == module}
         return found.pop() if len(found) == 1 else None
 

@@ -47,6 +47,11 @@ def test_a_shipped_machines_recording_replays_to_the_same_outputs(path):
     assert (replay.trouble, replay.play()) == ("", None)
 
 
+def test_a_users_subclass_of_a_shipped_machine_resumes_from_one_too():
+    mine = type("Mine", (load_plant(SHIPPED_PLANT).machines["rinser"].logic,), {"__module__": "mine"})
+    assert Replay(*load(WRITTEN / "recordings/rinser/after-unloading.jsonl.gz"), mine).trouble == ""
+
+
 @pytest.mark.long
 def test_its_stamper_passes_its_own_test_and_its_recording_and_state_open(tmp_path):
     folder = shutil.copytree(WRITTEN / "stamper", tmp_path / "stamper")

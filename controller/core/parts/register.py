@@ -15,14 +15,16 @@ class Register(Generic[Slot]):
     moved while the power is off. The mark travels with its slot until that leaves, or is confirmed.
     """
 
+    is_retained = False
+    #: Where the uncertain slots are stored.
+    _uncertain: frozenset[int] = frozenset()
+
     def __init__(self, slots: list[Slot], *, retained: bool = False) -> None:
         """`slots` is the content to begin with, from the entry to the exit."""
         if not slots:
             raise ValueError("A register needs at least one slot")
         self._slots = list(slots)
         self.is_retained = retained
-        #: Where the uncertain slots are stored.
-        self._uncertain: set[int] = set()
         #: How many places everything has moved so far.
         self.shifts = 0
 
@@ -59,11 +61,12 @@ class Register(Generic[Slot]):
 
     def confirm(self, place: int) -> None:
         """A sensor or a person has shown that the slot is as it says."""
-        self._uncertain.discard(self._stored_at(place))
+        if self._uncertain:
+            self._uncertain -= {self._stored_at(place)}
 
     def mark_uncertain(self) -> None:
         """Every slot, as after a restart. It suits a guard that has been opened, or a position that was lost."""
-        self._uncertain = set(range(len(self)))
+        self._uncertain = frozenset(range(len(self)))
 
     def restore(self, slots: list[Slot], shifts: int) -> None:
         """Take back as many stored slots as fit, from the entry on."""
