@@ -5,6 +5,7 @@ import sys
 
 from controller.machines.catalog import shipped_in
 from controller.plant import Machine
+from controller.plant.diagnosis import place_of_class, problem_at
 from controller.plant.extensions import Catalog, NotFound, imported
 from sim_hardware import machines
 from sim_hardware.operators.operator import Operator
@@ -39,7 +40,13 @@ def model_of(machine: Machine) -> tuple[type[Physics], type[Operator]]:
 def _operator_of(physics: type[Physics]) -> type[Operator]:
     if not (path := physics.OPERATOR):
         return Operator
+    declarer = next(parent for parent in physics.__mro__ if "OPERATOR" in vars(parent))
     if path.startswith("."):
-        declarer = next(parent for parent in physics.__mro__ if "OPERATOR" in vars(parent))
         path = f"{sys.modules[declarer.__module__].__package__}{path}".lstrip(".")
-    return imported(_current(path), Operator)
+    try:
+        return imported(_current(path), Operator)
+    except NotFound as error:
+        if error.slip:
+            raise
+        slip = problem_at(*place_of_class(declarer, "OPERATOR")[:2], error.cause, error.remedy)
+        raise NotFound.over("its operator is not found", slip) from None

@@ -14,6 +14,7 @@ from taktline.init import init
 from taktline.io import io
 from taktline.jog import jog
 from taktline.journal import journal, oee
+from taktline.new import new
 from taktline.probe import probe
 from taktline.recipe import recipe
 from taktline.replay import replay
@@ -40,6 +41,7 @@ for command in (
     demo,
     simulate,
     sweep,
+    new,
     init,
     check,
     schema,

@@ -48,9 +48,11 @@ def problem_of(error: BaseException, names: Iterable[str] = (), otherwise: Place
     return place and problem_at(place.file, place.line, *_advice(error, names))
 
 
-def place_of_class(kind: type) -> Place:
+def place_of_class(kind: type, member: str = "") -> Place:
     try:
-        return Place(inspect.getfile(kind), inspect.getsourcelines(kind)[1], is_inferred=True)
+        lines, first = inspect.getsourcelines(kind)
+        further = next((n for n, line in enumerate(lines) if member and line.lstrip().startswith(member)), 0)
+        return Place(inspect.getfile(kind), first + further, is_inferred=True)
     except (OSError, TypeError):
         return Place(getattr(sys.modules.get(kind.__module__), "__file__", None) or kind.__module__, 1, True)
 

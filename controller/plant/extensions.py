@@ -15,7 +15,7 @@ from controller.core.logic import Logic
 from controller.machines.catalog import MACHINE_TYPES
 from controller.plant.channels import DeviceSettings
 from controller.plant.diagnosis import no_such_member, place_of_class, problem_at, problem_of
-from controller.plant.problems import choose_from
+from controller.plant.problems import Problem, choose_from
 
 T = TypeVar("T")
 
@@ -24,6 +24,14 @@ class NotFound(ValueError):
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(f"{cause}. {remedy}")
         self.cause, self.remedy = cause, remedy
+        #: Where in the user's Python the cause lies, if it lies there.
+        self.slip: Problem | None = None
+
+    @classmethod
+    def over(cls, outcome: str, slip: Problem) -> "NotFound":
+        error = cls(f"{outcome}: {slip.heading}", slip.remedy)
+        error.slip = slip
+        return error
 
 
 @cache
@@ -43,7 +51,7 @@ def imported(path: str, kind: type[T]) -> type[T]:
         found = resolve_name(path)
     except (Exception, SystemExit) as error:
         if slip := problem_of(error):
-            raise NotFound(f"{path} cannot be imported: {slip.heading}", slip.remedy) from None
+            raise NotFound.over(f"{path} cannot be imported", slip) from None
         remedy = "Install its package, or put its module beside the plant file. An import path is MODULE:CLASS."
         if isinstance(error, AttributeError) and error.name:
             remedy = no_such_member(error.obj, error.name)[1]
@@ -71,7 +79,7 @@ def _check_declarations(path: str, found: type) -> None:
         except Exception as error:
             remedy = "Annotate `io`, `parameters`, `recipe` and `alarms` with classes at the top level of its module."
             slip = problem_of(error) or problem_at(*place_of_class(found)[:2], described(error), remedy)
-            raise NotFound(f"{path} is wrongly declared: {slip.heading}", slip.remedy) from None
+            raise NotFound.over(f"{path} is wrongly declared", slip) from None
 
 
 class Catalog(Generic[T]):

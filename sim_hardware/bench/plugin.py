@@ -19,7 +19,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="virtual: in virtual time. wire: against processes that each test starts. "
         "Or the endpoints.json of a controller and simulator that are running.",
     )
-    group.addoption("--rig-plant", type=Path, help="The plant file to test. Default: the shipped one.")
+    group.addoption("--rig-plant", type=Path, help="The plant file to test. Default: rig_plant, or the shipped one.")
+    parser.addini("rig_plant", "The plant file that the rigs test, from this file's folder.", type="paths")
     group.addoption("--rig-seed", type=int, default=0, help="Seed of the simulator's randomness.")
 
 
@@ -48,7 +49,8 @@ def _rigs(request: pytest.FixtureRequest, choice: str) -> Iterator["Rigs"]:
     from controller.plant import SHIPPED_PLANT
     from sim_hardware.bench.rigs import AttachedRigs, LaunchedRigs, Rigs, VirtualRigs
 
-    plant, seed = request.config.getoption("--rig-plant") or SHIPPED_PLANT, request.config.getoption("--rig-seed")
+    plant = request.config.getoption("--rig-plant") or next(iter(request.config.getini("rig_plant")), SHIPPED_PLANT)
+    seed = request.config.getoption("--rig-seed")
     if choice == "virtual":
         rigs: Rigs = VirtualRigs(plant, seed)
     elif choice == "wire":
