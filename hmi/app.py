@@ -12,9 +12,9 @@ from fastapi import FastAPI, Request
 from fastapi.responses import RedirectResponse, Response
 from nicegui import app, ui
 
+from hmi.catalogues import LANGUAGE
 from hmi.frame import frame
 from hmi.guard import Guard, cookie_for
-from hmi.language import LANGUAGES, catalogue_of
 from hmi.link import Refused
 from hmi.pages import alarms, audit, login, machine, oee, overview, simulator, trends
 from hmi.screen import Screen
@@ -62,17 +62,17 @@ class _Site:
 
     def _language(self, request: Request) -> str:
         chosen = request.cookies.get(_LANGUAGE_COOKIE, "")
-        return chosen if chosen in LANGUAGES else self._settings.language
+        return chosen if chosen in self._sessions.languages else self._settings.language
 
     def _framed(self, page: Page) -> Callable[[Request], Awaitable[Response | None]]:
         async def show(request: Request) -> Response | None:
-            session, language = self._sessions.of(request.scope["taktline_token"]), self._language(request)
+            session = self._sessions.of(request.scope["taktline_token"])
             session.touch()
             await session.settle(_FIRST_CONTACT_S)
             if session.is_shut_out:
                 return RedirectResponse("/login", 303)
-            screen = Screen(self._sessions, session, catalogue_of(language))
-            with frame(screen, request.url.path, language):
+            screen = Screen(self._sessions, session, self._language(request), request.path_params.get("key"))
+            with frame(screen, request.url.path):
                 await page(screen)
             await screen.show()
             return None
@@ -80,8 +80,8 @@ class _Site:
         return show
 
     def _login_page(self, request: Request) -> None:
-        language = self._language(request)
-        login.show(catalogue_of(language), language, self._failures.pop(request.scope["taktline_token"], ""))
+        failure = self._failures.pop(request.scope["taktline_token"], "")
+        login.show(self._language(request), self._sessions.languages, failure)
 
     async def _log_in(self, request: Request) -> Response:
         token, length = request.scope["taktline_token"], request.headers.get("content-length", "")
@@ -106,7 +106,7 @@ class _Site:
     def _set_language(self, code: str, next: str = "/") -> Response:
         is_ours = next.startswith("/") and next[1:2] not in ("/", "\\")
         response = RedirectResponse(next if is_ours else "/", 303)
-        if code in LANGUAGES:
+        if LANGUAGE.fullmatch(code):
             response.set_cookie(_LANGUAGE_COOKIE, code, max_age=365 * 86_400, samesite="strict")
         return response
 

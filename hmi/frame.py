@@ -6,7 +6,6 @@ from urllib.parse import quote
 
 from nicegui import ui
 
-from hmi.language import LANGUAGES
 from hmi.plant import Machine
 from hmi.screen import Screen, View
 from hmi.widgets import MODES, STATE_MARKS, box, link, live, rebuild_on, restyle, text
@@ -32,8 +31,12 @@ def halted_by(view: View) -> dict[str, str] | None:
 
 def trouble_of(screen: Screen, view: View) -> str:
     if view["Alarm"]:
-        return screen.t(view["Alarm"])
-    return f"{screen.t('Halted by')}: {screen.t(alarm['text'])}" if (alarm := halted_by(view)) else ""
+        return view.t(view["Alarm"])
+    return f"{screen.t('Halted by')}: {view.t(alarm['text'])}" if (alarm := halted_by(view)) else ""
+
+
+def state_of(view: View) -> str:
+    return view.t(view["StateName"] or "–", "state")
 
 
 def path_of(machine: Machine, tab: str = "") -> str:
@@ -41,9 +44,9 @@ def path_of(machine: Machine, tab: str = "") -> str:
 
 
 @contextmanager
-def frame(screen: Screen, path: str, language: str) -> Iterator[None]:
+def frame(screen: Screen, path: str) -> Iterator[None]:
     t = screen.t
-    ui.context.client.storage["language"] = language
+    ui.context.client.storage["language"] = screen.language
     with box("top", "header"):
         with box("pages", "nav"):
             pages = PAGES | ({"/simulator": "Simulator"} if screen.sessions.settings.sim_url else {})
@@ -52,9 +55,7 @@ def frame(screen: Screen, path: str, language: str) -> Iterator[None]:
         if screen.sessions.settings.sim_url:
             text(t("Simulated hardware"), "simulated")
         _health(screen)
-        for code, name in LANGUAGES.items():
-            if code != language:
-                link(name, f"/language/{code}?next={quote(path)}", "plain")
+        _languages(screen, path)
         _user(screen)
     with box("machines", "nav"):
         for machine in screen.machines:
@@ -62,6 +63,18 @@ def frame(screen: Screen, path: str, language: str) -> Iterator[None]:
     _banner(screen)
     with box("controls content", "fieldset"):
         yield
+
+
+def _languages(screen: Screen, path: str) -> None:
+    """A single other language is one touch away. Several are in a menu."""
+    languages = screen.sessions.languages
+    others = {code: name for code, name in languages.items() if code != screen.language}
+    with box("languages", "details" if len(others) > 1 else "div"):
+        if len(others) > 1:
+            text(languages.get(screen.language, screen.language), "plain", "summary")
+        with box():
+            for code, name in others.items():
+                link(name, f"/language/{code}?next={quote(path)}", "plain")
 
 
 def _user(screen: Screen) -> None:
@@ -97,7 +110,7 @@ def _chip(screen: Screen, machine: Machine, path: str) -> None:
 
     with link("", path_of(machine)) as chip:
         text(machine.key, "name")
-        live(screen, view, "StateName", lambda: screen.t(view["StateName"] or "–"), "state")
+        live(screen, view, "StateName", lambda: state_of(view), "state")
         live(screen, view, "Mode", mode, "mode")
     screen.paint(
         lambda: restyle(chip, f"chip {here} {STATE_MARKS.get(view['StateName'], '')} {'forcing' * bool(view['Force'])}")
@@ -130,7 +143,7 @@ def _banner(screen: Screen) -> None:
         top = max(views, key=lambda view: PRIORITIES.index(top_priority(view)))
         waiting = sum(view["Unacknowledged"] or 0 for view in views)
         with link("", "/alarms", f"banner {top_priority(top)}"):
-            text(f"{top.machine.key}: {t(top['Alarm'])}" if top["Alarm"] else t("No alarm is active"), "message")
+            text(f"{top.machine.key}: {top.t(top['Alarm'])}" if top["Alarm"] else t("No alarm is active"), "message")
             if waiting:
                 text(t(f"{waiting} to acknowledge"), "count")
 

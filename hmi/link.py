@@ -36,6 +36,9 @@ _REASONS = {
 class Refused(Exception):
     """The message is for the operator."""
 
+    #: Translates it, if it came from a machine.
+    t: Callable[[str], str] | None = None
+
 
 class Unanswered(Refused):
     """There was no session, or no reply. The request may have been carried out."""

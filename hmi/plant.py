@@ -1,17 +1,21 @@
 """What a controller's address space says of its machines. It is learnt anew after each start of its server."""
 
+import asyncio
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from asyncua import Client, ua
 
+from hmi.settings import no_translations
+
 NAMESPACE = "urn:taktline"
 SYSTEM = "System"
 _Id = ua.AttributeIds
 _NOT_TAGS = ("Conditions", "Channels")
-_DECLARATIONS = ("Manifest", "Display")
+_DECLARATIONS = ("Manifest", "Display", "Translations")
 _AT_ONCE = 1000
 
 
@@ -36,10 +40,11 @@ class Machine:
     tags: dict[str, Tag]
     #: JSON, as the controller gave it. One of an older release gives none.
     display: str = ""
+    translations: str = ""
 
     @property
     def declarations(self) -> tuple[object, ...]:
-        return self.name, self.manifest, self.display
+        return self.name, self.manifest, self.display, self.translations
 
     def tags_under(self, folder: str) -> dict[str, Tag]:
         return {name.partition(".")[2]: tag for name, tag in self.tags.items() if name.startswith(f"{folder}.")}
@@ -49,6 +54,7 @@ class Machine:
 class Controller:
     url: str
     number: int
+    translations_of_type: Callable[[str], str] = no_translations
     machines: list[Machine] = field(default_factory=list)
     namespace: int = 0
     #: Goes up when the machines, or what they declare, have changed.
@@ -73,7 +79,9 @@ class Controller:
         self._started = started
 
     async def _machine(self, client: Client, name: str) -> Machine:
-        manifest, display = await _read(client, [self.node(f"{name}.{tag}") for tag in _DECLARATIONS], _Id.Value)
+        manifest, display, translations = await _read(
+            client, [self.node(f"{name}.{tag}") for tag in _DECLARATIONS], _Id.Value
+        )
         nodes = await _variables(client, self.node(name))
         paths = [str(node.Identifier) for node in nodes]
         columns = [await _read(client, nodes, each) for each in (_Id.DataType, _Id.Description, _Id.AccessLevel)]
@@ -91,7 +99,10 @@ class Controller:
             for path, kind, text, access, unit, span in zip(paths, *columns, strict=True)
         }
         key = name if self.number == 1 else f"{name}@{self.number}"
-        return Machine(self, name, key, json.loads(_known(manifest)), tags, _text(display))
+        declared = json.loads(_known(manifest))
+        if "Translations" not in tags:
+            translations = await asyncio.to_thread(self.translations_of_type, declared["type"])
+        return Machine(self, name, key, declared, tags, _text(display), _text(translations))
 
 
 def _known(text: str | None) -> str:

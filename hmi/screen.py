@@ -10,6 +10,7 @@ from asyncua import ua
 from nicegui import background_tasks, ui
 from nicegui.events import GenericEventArguments
 
+from hmi.catalogues import catalogue_of
 from hmi.language import Catalogue
 from hmi.link import ROLES, Link, Refused, Unanswered
 from hmi.plant import Machine
@@ -27,9 +28,12 @@ Action = Callable[[], Awaitable[object] | None]
 
 
 class Screen:
-    def __init__(self, sessions: Sessions, session: Session, translate: Catalogue) -> None:
-        self.sessions, self.session, self.t = sessions, session, translate
+    def __init__(self, sessions: Sessions, session: Session, language: str, machine_key: str | None = None) -> None:
+        self.sessions, self.session, self.language = sessions, session, language
         self.machines = sessions.machines
+        published = next((machine.translations for machine in self.machines if machine.key == machine_key), "")
+        #: Translates the HMI's own texts. On one machine's page, that machine's catalogue fills the gaps.
+        self.t = catalogue_of(language, published, own_first=True)
         self.readings = {controller: Readings(link) for controller, link in session.links.items()}
         self._client = ui.context.client
         self._editions = [controller.edition for controller in sessions.controllers]
@@ -41,7 +45,7 @@ class Screen:
     # Values
 
     def of(self, machine: Machine) -> "View":
-        return View(machine, self.readings[machine.controller], self.t)
+        return View(machine, self.readings[machine.controller], catalogue_of(self.language, machine.translations))
 
     def paint(self, painter: Callable[[], object]) -> None:
         """It is called now, and after every reading. The tags that it asks for are read from then on."""
@@ -128,14 +132,17 @@ class Screen:
             if inspect.isawaitable(doing := action()):
                 await doing
         except Refused as refusal:
-            self.warn(str(refusal))
+            self._refuse((refusal.t or self.t)(str(refusal)))
             return False
         return True
 
     def warn(self, text: str) -> None:
+        self._refuse(self.t(text))
+
+    def _refuse(self, reason: str) -> None:
         if not self._client.is_deleted:
             with self._client:
-                ui.notify(self.t(text), position="bottom", classes="notice refusal", icon="block", timeout=6000)
+                ui.notify(reason, position="bottom", classes="notice refusal", icon="block", timeout=6000)
 
     def tell(self, text: str) -> None:
         if not self._client.is_deleted:
@@ -206,7 +213,11 @@ class View:
         if kind is ua.VariantType.Int32 and not (float(value).is_integer() and abs(float(value)) < 1 << 31):
             raise Refused("This takes a whole number")
         convert = {ua.VariantType.Int32: int, ua.VariantType.Double: float}.get(kind)
-        await self.link.write(self.machine.name, tag, ua.Variant(convert(value) if convert else value, kind))
+        try:
+            await self.link.write(self.machine.name, tag, ua.Variant(convert(value) if convert else value, kind))
+        except Refused as refusal:
+            refusal.t = self.t
+            raise
 
     async def call(self, method: str, *arguments: Any) -> list[Any]:
         return await self.link.call(self.machine.name, method, *arguments)

@@ -5,6 +5,7 @@ import secrets
 import time
 from collections import OrderedDict
 
+from hmi.catalogues import languages_of
 from hmi.link import Link, Refused
 from hmi.plant import Controller, Machine
 from hmi.settings import OpenSession, Settings
@@ -39,13 +40,19 @@ class Session:
 class Sessions:
     def __init__(self, settings: Settings, open_session: OpenSession) -> None:
         self.settings = settings
-        self.controllers = [Controller(url, number) for number, url in enumerate(settings.urls, start=1)]
+        self.controllers = [
+            Controller(url, number, settings.translations_of_type) for number, url in enumerate(settings.urls, start=1)
+        ]
         self._open_session = open_session
         self._by_token: OrderedDict[str, Session] = OrderedDict()
 
     @property
     def machines(self) -> list[Machine]:
         return [machine for controller in self.controllers for machine in controller.machines]
+
+    @property
+    def languages(self) -> dict[str, str]:
+        return languages_of(machine.translations for machine in self.machines)
 
     def of(self, token: str) -> Session:
         """A token that no login stands behind is an anonymous user's."""

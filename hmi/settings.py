@@ -16,6 +16,10 @@ class TurnedAway(Exception):
 OpenSession = Callable[[str, tuple[str, str] | None], AbstractAsyncContextManager[Client]]
 
 
+def no_translations(machine_type: str) -> str:
+    return ""
+
+
 @dataclass(frozen=True)
 class Settings:
     urls: Sequence[str]
@@ -29,6 +33,8 @@ class Settings:
     names: Sequence[str] = ()
     #: Certificate and key.
     tls: tuple[Path, Path] | None = None
+    #: For a controller that is too old to publish them: what a machine of that type would publish.
+    translations_of_type: Callable[[str], str] = no_translations
 
     @property
     def url(self) -> str:

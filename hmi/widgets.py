@@ -9,6 +9,7 @@ from typing import Any
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
 
+from hmi.catalogues import ENGLISH
 from hmi.link import Refused
 from hmi.numbers import UnclearNumber, read_number
 from hmi.screen import Action, Screen, View
@@ -50,6 +51,11 @@ def set_width(fill: ui.element, share: float) -> None:
         fill.style(f"width: {width}")
 
 
+def bar(share: float) -> None:
+    with box("bar value"):
+        set_width(box("fill"), share)
+
+
 def title_of(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
@@ -77,8 +83,9 @@ class Field(ui.input):
 
     @property
     def point_may_group(self) -> bool:
-        """Some who write Spanish put a point between thousands. The pages never do, so what they filled in is clear."""
-        return self.client.storage.get("language") == "es" and self.value != self._shown
+        """Many languages put a point between thousands. The pages never do, so what they filled in is clear."""
+        language: str = self.client.storage.get("language", ENGLISH)
+        return language.partition("_")[0] != ENGLISH and self.value != self._shown
 
 
 def typed_number(field: Field) -> float:
@@ -125,10 +132,15 @@ def figure(screen: Screen, view: View, title: str, tag: str, say: Callable[[], s
 
 
 def button(
-    screen: Screen, title: str, action: Action, why_not: Callable[[], str] | None = None, classes: str = ""
+    screen: Screen,
+    title: str,
+    action: Action,
+    why_not: Callable[[], str] | None = None,
+    classes: str = "",
+    context: str = "",
 ) -> ui.element:
     """One that cannot be used looks so, and says why when it is pressed."""
-    key = text(screen.t(title), f"key {classes}", "button").props("type=button")
+    key = text(screen.t(title, context), f"key {classes}", "button").props("type=button")
 
     def pressed() -> Any:
         if why_not and (reason := why_not()):

@@ -25,7 +25,9 @@ def hmi(
     sim: Annotated[
         str | None, typer.Option(metavar="URL", help="Add the simulator panel, for this fault channel.")
     ] = None,
-    language: Annotated[str, typer.Option(help="en or es, until a browser chooses.")] = "en",
+    language: Annotated[
+        str, typer.Option(help="en, es, or one that a machine brings, until a browser chooses.")
+    ] = "en",
     idle_minutes: Annotated[float, typer.Option(min=0.01, help="Log a user out after this long without a touch.")] = 15,
     name: Annotated[
         list[str] | None, typer.Option(help="A host name by which browsers reach it. May be repeated.")
@@ -36,11 +38,11 @@ def hmi(
     tls_key: Annotated[Path | None, typer.Option(exists=True, dir_okay=False, help="Its private key.")] = None,
 ) -> None:
     """Serve the operators' web HMI, for one controller or several."""
-    from hmi.language import LANGUAGES
+    from hmi.catalogues import is_a_language
     from hmi.settings import Settings
 
-    if language not in LANGUAGES:
-        fail(f"--language is one of {', '.join(LANGUAGES)}.", UNUSABLE)
+    if not is_a_language(language):
+        fail(f"--language takes a code such as en, es or pt_BR, not {language!r}.", UNUSABLE)
     if bool(tls_certificate) != bool(tls_key):
         fail("--tls-certificate and --tls-key go together.", UNUSABLE)
     if sim and not sim.startswith("http://"):
@@ -48,7 +50,9 @@ def hmi(
     for url in urls:
         checked_url(url)
     tls = (tls_certificate, tls_key) if tls_certificate and tls_key else None
-    settings = Settings(list(dict.fromkeys(urls)), host, port, sim, language, 60 * idle_minutes, name or [], tls)
+    settings = Settings(
+        list(dict.fromkeys(urls)), host, port, sim, language, 60 * idle_minutes, name or [], tls, _translations_of_type
+    )
     configure_logging("supervisor")
     if not tls and host not in ("127.0.0.1", "localhost", "::1"):
         structlog.get_logger().warning("passwords will cross the network unencrypted", remedy="Give --tls-certificate.")
@@ -56,6 +60,16 @@ def hmi(
         asyncio.run(Supervisor([hmi_part(settings)]).run())
     except CannotStart as error:
         fail(error, FAILED)
+
+
+def _translations_of_type(machine_type: str) -> str:
+    """Only shipped code is imported, whatever type a controller names."""
+    from controller.core import Logic
+    from controller.machines.catalog import MACHINE_TYPES
+    from controller.plant.catalogues import translations_of
+    from controller.plant.extensions import MACHINES
+
+    return translations_of(MACHINES.find(machine_type) if machine_type in MACHINE_TYPES else Logic).as_json()
 
 
 def hmi_part(settings: "Settings") -> Part:

@@ -1,19 +1,45 @@
 """What a machine declares and how it is wired, as JSON data, so that a client can show one that is new to it."""
 
+import json
 from dataclasses import asdict
 from typing import Any
 
-from controller.core.display.names import short_title
+import structlog
+
+from controller.core.display.names import parts_of, short_title
+from controller.core.display.sheet import bound_display
 from controller.core.logic import Logic
 from controller.core.parameters import unit_of
-from controller.core.signals import MachineSignals, Output, Signals
+from controller.core.signals import MachineSignals, Output
 from controller.plant import Machine
+from controller.plant.catalogues import translations_of
+
+log = structlog.get_logger()
 
 FORMAT = 1
+_MOST_LOGGED = 10
+
+
+def manifest_json(machine: Machine, logic: Logic) -> str:
+    return json.dumps(manifest_of(machine, logic), ensure_ascii=False)
+
+
+def display_json(machine: Machine, logic: Logic) -> str:
+    display = bound_display(logic)
+    for mistake in display.mistakes[:_MOST_LOGGED]:
+        log.warning("a display has a mistake", machine=machine.name, mistake=str(mistake))
+    return display.json
+
+
+def translations_json(machine: Machine) -> str:
+    translations = translations_of(machine.logic)
+    for problem in translations.problems[:_MOST_LOGGED]:
+        log.warning("a catalogue has a mistake", machine=machine.name, mistake=str(problem))
+    return translations.as_json()
 
 
 def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
-    parts, common = _parts_of(logic.io), MachineSignals().by_name
+    parts, common = parts_of(logic.io), MachineSignals().by_name
     return {
         "format": FORMAT,
         "type": machine.type,
@@ -57,12 +83,3 @@ def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
         "maintenance": {name: asdict(task) for name, task in logic.MAINTENANCE.items()},
         "interlocks": {name: mark.description for name, mark in logic.marked("interlock").items()},
     }
-
-
-def _parts_of(signals: Signals, prefix: str = "") -> dict[str, str]:
-    """By signal: the prefix of the innermost group that declares it."""
-    parts = {signal.name: prefix for signal in signals}
-    for name, member in vars(signals).items():
-        if isinstance(member, Signals):
-            parts |= _parts_of(member, f"{prefix}_{name}" if prefix else name)
-    return parts

@@ -11,7 +11,6 @@ from typing import Any
 
 from controller.core.alarms import Alarm
 from controller.core.boundary import checked_rate
-from controller.core.display.sheet import bound_display
 from controller.core.logic import Logic
 from controller.core.orders import Order, Scalar, Verb
 from controller.core.packml import NEXT_COMMAND, STILL, State
@@ -21,7 +20,7 @@ from controller.core.signals import COUNTER_RANGE, Input, Kind, Quality, Signal
 from controller.core.unit import Unit
 from controller.plant import Machine
 from controller.runtime.accounting import Account
-from controller.runtime.manifest import manifest_of
+from controller.runtime.manifest import display_json, manifest_json, translations_json
 
 
 class DataType(StrEnum):
@@ -87,10 +86,17 @@ def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Ta
             "Manifest",
             text,
             "Its declarations and wiring, as JSON",
-            cache(partial(_manifest, machine, unit.logic)),
+            cache(partial(manifest_json, machine, unit.logic)),
             fixed=True,
         ),
-        Tag("Display", text, picture, cache(lambda: bound_display(unit.logic).json), fixed=True),
+        Tag("Display", text, picture, cache(partial(display_json, machine, unit.logic)), fixed=True),
+        Tag(
+            "Translations",
+            text,
+            "Its texts by language, as JSON",
+            cache(partial(translations_json, machine)),
+            fixed=True,
+        ),
         *logic_tags(unit),
         *_account_tags(unit, account),
     ]
@@ -99,7 +105,7 @@ def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Ta
 
 def read_declarations(tags: Mapping[str, Tag]) -> None:
     """Call before the first scan: these take far longer than one, and are kept. One that fails is Bad when served."""
-    for name in ("Manifest", "Display"):
+    for name in ("Manifest", "Display", "Translations"):
         with suppress(Exception):
             tags[name].read()
 
@@ -112,10 +118,6 @@ def logic_tags(unit: Unit) -> Iterator[Tag]:
     yield from (_signal_tag(unit, signal) for signal in logic.io if signal.wired)
     yield from _parameter_tags(logic)
     yield from _marked_tags(unit)
-
-
-def _manifest(machine: Machine, logic: Logic) -> str:
-    return json.dumps(manifest_of(machine, logic), ensure_ascii=False)
 
 
 def _state_tags(unit: Unit) -> Iterator[Tag]:
@@ -180,7 +182,10 @@ def _account_tags(unit: Unit, account: Account) -> Iterator[Tag]:
 
 
 def _active_steps(unit: Unit) -> str:
-    sequences = (branch for sequence in unit.sequences.by_place().values() for branch in sequence.active())
+    """A sequence that the logic has stopped running, while it runs others, is waiting for nothing."""
+    tops = unit.sequences.by_place().values()
+    latest = max((top._counted_at for top in tops), default=0.0)
+    sequences = (branch for top in tops if top._counted_at == latest for branch in top.active())
     return _steps_as_json(tuple((each.title, *each.own_step(), depth) for depth, each in sequences))
 
 

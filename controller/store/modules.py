@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from controller.plant import Plant
+from controller.plant.catalogues import FOLDER as TRANSLATIONS
 
 #: MODULE:CLASS, as a plant file or a device type's DRIVER gives it. The group is the module's first name.
 _IMPORT_PATH = re.compile(r"\b([^\W\d]\w*)[\w.]*:[^\W\d]")
@@ -16,14 +17,15 @@ def modules_beside(plant: Plant) -> list[str]:
     """As paths from the plant file's folder. None, unless the plant file names a module that lies there.
 
     Any module may import any other, at any time, so all of them are taken, and each package with its data files. A
-    folder that has no `__init__.py` counts as a package if the plant file or one of the modules names it.
+    folder that has no `__init__.py` counts as a package if the plant file or one of the modules names it. The
+    catalogues of the modules that are in no package are taken too.
     """
     folder = plant.path.absolute().parent
     named = set(_IMPORT_PATH.findall(plant.path.read_text(errors="replace")))
     if not any((folder / f"{name}.py").is_file() or (folder / name).is_dir() for name in named):
         return []
     waiting = [*folder.glob("*.py"), *(marker.parent for marker in folder.glob("*/__init__.py"))]
-    waiting += (folder / name for name in named)
+    waiting += (folder / name for name in (*named, TRANSLATIONS))
     seen: set[Path] = set()
     found: list[str] = []
     while waiting:

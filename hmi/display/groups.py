@@ -44,7 +44,8 @@ def groups_of(machine: Machine, t: Callable[[str], str], own: Callable[[str], st
         part = _part_by_prefix(name, {parts[each] for each in own_signals})
         add(t(title_of(part)) or own("Values"), "Values", name, _entry(machine, "readouts", name), True)
     for name in [name for name in signals if name in common][:_MOST_INSTRUMENTS]:
-        add(own("Safety and controls"), "Signals", name, signals[name], False)
+        described = {"title": machine.tags[f"Signals.{name}"].description}
+        add(own("Safety and controls"), "Signals", name, described, False)
     groups = {title: instruments for title, instruments in groups.items() if instruments}
     _tell_apart(groups, lambda each: ", ".join(filter(None, (each.title, machine.tags[each.tag].unit))))
     _tell_apart(groups, lambda each: each.tag)

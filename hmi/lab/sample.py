@@ -76,7 +76,9 @@ def _prompt(screen: Screen, view: View) -> None:
             return f"{t(alarm)}. {t(view['Remedy'] or '')}"
         if instruction:
             return t(instruction)
-        return t(f"Next: {command} (command)" if command else f"waiting for {view['WaitingFor'] or 'the next step'}")
+        if command:
+            return f"{t('Next')}: {t(command, 'command')}"
+        return t(f"waiting for {view['WaitingFor'] or 'the next step'}")
 
     async def type_mass() -> None:
         await view.write("Actions.enter_mass_g", typed_number(entry))
@@ -85,7 +87,7 @@ def _prompt(screen: Screen, view: View) -> None:
     def keys() -> None:
         prompt, fraction = view["Values.prompt"], view["Values.fraction"]
         if command := next_command(view):
-            button(screen, f"{command} (command)", partial(give, view, command), classes="main")
+            button(screen, command, partial(give, view, command), classes="main", context="command")
         elif prompt == "weigh" and "Signals.balance_mass_g" in view.machine.tags:
             button(screen, "Take from the balance", partial(view.write, "Actions.take_mass", fraction), classes="main")
             button(screen, "Tare", partial(view.write, "Actions.tare", True))

@@ -8,6 +8,7 @@ from asyncua import ua
 from nicegui import ui
 
 from hmi.frame import PRIORITIES
+from hmi.language import Catalogue
 from hmi.link import Refused
 from hmi.pages.journal import Entry, Journal
 from hmi.screen import Screen, View
@@ -32,7 +33,7 @@ async def show(screen: Screen) -> None:
             if view["Unacknowledged"]:
                 await view.write("Acknowledge", "*")
 
-    def row_of(entry: Entry) -> list[str]:
+    def row_of(entry: Entry, t: Catalogue) -> list[str]:
         data = entry["data"]
         comment = data["comment"] if data["change"] == "commented" else ""
         return [t(data["message"]), t(data["change"]), entry["user"], comment]
@@ -47,10 +48,9 @@ async def show(screen: Screen) -> None:
                 acknowledge_all,
                 lambda: min((v.hindrance("operator") for v in views), default=""),
             )
-    if is_history:
-        Journal(screen, ["alarm"], ["Alarm", "Change", "User", "Comment"], row_of)
-    else:
+    if not is_history:
         _standing(screen, views)
+    Journal(screen, ["alarm"], ["Alarm", "Change", "User", "Comment"], row_of, "" if is_history else "Latest changes")
 
 
 def _standing(screen: Screen, views: list[View]) -> None:
@@ -75,7 +75,7 @@ def _standing(screen: Screen, views: list[View]) -> None:
             with box(tag="tr"):
                 text(screen.t("No alarm is active"), tag="td").props("colspan=4")
 
-    with panel(classes="scrolls"), grid(screen, ["Alarm", "State", "Cause and remedy", ""]) as body:
+    with panel(classes="scrolls upper"), grid(screen, ["Alarm", "State", "Cause and remedy", ""]) as body:
         rebuild_on(screen, body, listed, rows)
 
 
@@ -90,7 +90,7 @@ def _row(screen: Screen, view: View, name: str, state: str, is_first: bool) -> N
     with box(tag="tr").props(f"data-alarm={view.machine.key}.{name}"):
         with cell("what"):
             text(
-                f"{view.machine.key}: {t(str(_field(view, name, 'Message') or alarm['text']))}",
+                f"{view.machine.key}: {view.t(str(_field(view, name, 'Message') or alarm['text']))}",
                 f"now {alarm['priority'] * is_active}",
             )
             text(f"{t('Priority')}: {t(alarm['priority'])}" + f" · {t('First out')}" * is_first, "caption")
@@ -98,8 +98,8 @@ def _row(screen: Screen, view: View, name: str, state: str, is_first: bool) -> N
             text(t(_STATES[state]), "value")
             text(moment(at.timestamp()) if isinstance(at, datetime) else "", "caption tight")
         with cell():
-            text(f"{t(alarm['cause'])} {t(alarm['consequence'])}")
-            text(t(alarm["remedy"]), "advice")
+            text(f"{view.t(alarm['cause'])} {view.t(alarm['consequence'])}")
+            text(view.t(alarm["remedy"]), "advice")
             if comment := _field(view, name, "Comment"):
                 text(str(comment), "comment")
         with cell(), box("keys"):
@@ -120,14 +120,14 @@ def _comment(screen: Screen, view: View, name: str) -> None:
             condition, ua.ObjectIds.ConditionType_AddComment, event.Value, ua.LocalizedText(entry.value)
         )
 
-    with dialog(screen, screen.t(view.machine.manifest["alarms"][name]["text"]), "Save", save):
+    with dialog(screen, view.t(view.machine.manifest["alarms"][name]["text"]), "Save", save):
         entry = field(screen.t("Comment")).props("autofocus")
 
 
 def _shelve(screen: Screen, view: View, name: str) -> None:
     if reason := view.hindrance("engineer"):
         raise Refused(reason)
-    title = screen.t(view.machine.manifest["alarms"][name]["text"])
+    title = view.t(view.machine.manifest["alarms"][name]["text"])
     with dialog(screen, title, "Shelve", lambda: view.write("Shelve", f"{name}={time.value}")):
         text(screen.t("Shelving hides the alarm. The machine still reacts to it"))
         time = choice(screen.t("For"), _SHELVING_S, next(iter(_SHELVING_S)))

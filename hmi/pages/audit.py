@@ -3,6 +3,7 @@
 import json
 
 from hmi.commands import COMMANDS
+from hmi.language import Catalogue
 from hmi.pages.journal import Entry, Journal
 from hmi.screen import Screen
 from hmi.widgets import MODES
@@ -12,17 +13,15 @@ _DETAILS = ("user", "role", "address", "subject", "task", "note", "sample", "rea
 
 
 async def show(screen: Screen) -> None:
-    t = screen.t
-
     def value_of(entry: Entry, key: str) -> str:
         value = entry["data"].get(key)
         if entry["name"] == "command" and isinstance(value, int | float) and value in _BY_NUMBER:
-            return t(f"{_BY_NUMBER[int(value)]} (command)")
+            return screen.t(_BY_NUMBER[int(value)], "command")
         if entry["name"] == "mode" and isinstance(value, int) and value in MODES:
-            return t(MODES[value])
+            return screen.t(MODES[value])
         return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
-    def row_of(entry: Entry) -> list[str]:
+    def row_of(entry: Entry, t: Catalogue) -> list[str]:
         data, what = entry["data"], t(entry["name"].replace("_", " "))
         if entry["kind"] != "order":
             return [entry["user"], what, ", ".join(str(data[key]) for key in _DETAILS if data.get(key)), "", ""]

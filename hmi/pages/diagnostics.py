@@ -33,7 +33,7 @@ async def show(screen: Screen, view: View) -> None:
                     cells(f"{signal['device']}.{signal['channel']}")
                     with cell("tight"):
                         of_system(f"Devices.{signal['device']}.Channels.{signal['channel']}", number)
-                    cells(t(signal["description"]))
+                    cells(view.t(signal["description"]))
         with box("side scrolls"):
             with panel(t("Links")), grid(screen, ["Device", "State", "Errors"], "dense"):
                 for device in manifest["devices"]:
@@ -51,7 +51,7 @@ async def show(screen: Screen, view: View) -> None:
                 with box("figure wide"):
                     text(t("Storage"), "caption")
                     of_system("Storage.Trouble", lambda why: f"⚠ {why}" if why else t("In order"))
-            with panel(t("Values")), box("figures readouts"):
+            with panel(t("Values"), "grows"), box("figures readouts"):
                 for name, tag in view.machine.tags_under("Values").items():
                     if tag.has_history:
-                        figure(screen, view, tag.description, f"Values.{name}")
+                        figure(screen, view, view.t(tag.description), f"Values.{name}")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hmi.export import download_csv, exported_time
+from hmi.language import Catalogue
 from hmi.link import Link, Refused
 from hmi.plant import SYSTEM
 from hmi.screen import Screen
@@ -14,18 +15,21 @@ from hmi.widgets import box, button, cells, choice, field, grid, moment, panel, 
 _PAGE, _MOST_EXPORTED = 50, 20_000
 
 Entry = dict[str, Any]
+#: It is given the catalogue of the entry's machine.
+RowOf = Callable[[Entry, Catalogue], list[str]]
 
 
 class Journal:
     def __init__(
-        self, screen: Screen, kinds: list[str], headings: Sequence[str], row_of: Callable[[Entry], list[str]]
+        self, screen: Screen, kinds: list[str], headings: Sequence[str], row_of: RowOf, latest_only: str = ""
     ) -> None:
+        """With `latest_only` as its title, it has no filters and no further pages."""
         t, self._screen, self._kinds, self._row_of = screen.t, screen, kinds, row_of
         self._headings = ["Time", "Machine", *headings]
         #: Where each page after the first begins, up to the one that is shown.
         self._marks: list[tuple[float, int]] = []
         self._shown: list[Entry] | None = None
-        with box("keys filters"):
+        with box("keys filters") as filters:
             self._text = field(t("Search")).props("debounce=400")
             self._machine = choice(t("Machine"), {"": t("All"), **{m.key: m.key for m in screen.machines}}, "")
             for each in (self._text, self._machine):
@@ -35,7 +39,8 @@ class Journal:
                 screen, "Older", self._older, lambda: "" if len(self._shown or ()) == _PAGE else "These are the oldest"
             )
             button(screen, "Export CSV", self._export)
-        with panel(classes="scrolls"), grid(screen, self._headings, "dense") as self._body:
+        filters.set_visibility(not latest_only)
+        with panel(t(latest_only), "scrolls fills"), grid(screen, self._headings, "dense") as self._body:
             pass
         screen.every(2, self._refresh)
 
@@ -61,7 +66,8 @@ class Journal:
         return sorted(entries, key=lambda entry: (entry["time"], entry["id"]), reverse=True)[:limit]
 
     def _row(self, entry: Entry) -> list[str]:
-        return [entry["machine"], *self._row_of(entry)]
+        machine = next((each for each in self._screen.machines if each.key == entry["machine"]), None)
+        return [entry["machine"], *self._row_of(entry, self._screen.of(machine).t if machine else self._screen.t)]
 
     async def _refresh(self) -> None:
         entries = await self._find(self._marks[-1] if self._marks else None, _PAGE)

@@ -2,11 +2,12 @@
 
 from nicegui import ui
 
-from hmi.language import LANGUAGES, Catalogue
+from hmi.catalogues import catalogue_of
 from hmi.widgets import box, link, text
 
 
-def show(t: Catalogue, language: str, failure: str) -> None:
+def show(language: str, languages: dict[str, str], failure: str) -> None:
+    t = catalogue_of(language)
     with box("panel login", "form").props("method=post action=/login"):
         text("Taktline", tag="h1")
         text(t("Log in as one of the controller's users"))
@@ -18,6 +19,6 @@ def show(t: Catalogue, language: str, failure: str) -> None:
         text(t("Log in"), "key main", "button")
         with box("keys"):
             link(t("Overview"), "/", "plain")
-            for code, name in LANGUAGES.items():
+            for code, name in languages.items():
                 if code != language:
                     link(name, f"/language/{code}?next=/login", "plain")

@@ -1,11 +1,29 @@
 """What maintenance is due, and signing it off."""
 
 import json
+from collections import Counter
 from functools import partial
 from typing import Any
 
+from hmi.commands import STATES
 from hmi.screen import Screen, View
-from hmi.widgets import box, button, cell, cells, dialog, field, figure, grid, moment, panel, rebuild_on, text
+from hmi.widgets import (
+    bar,
+    box,
+    button,
+    cell,
+    cells,
+    dialog,
+    duration,
+    field,
+    figure,
+    grid,
+    moment,
+    panel,
+    rebuild_on,
+    restyle,
+    text,
+)
 
 _INTERVALS = {"days": "days", "running_h": "running hours", "cycles": "products"}
 
@@ -19,24 +37,49 @@ async def show(screen: Screen, view: View) -> None:
             with box(tag="tr"):
                 text(t("Due") if task["due"] else "", f"tight {'low' * task['due']}", "td")
                 cells(
-                    t(task["text"]),
+                    view.t(task["text"]),
                     " / ".join(f"{declared[key]:.0f} {t(unit)}" for key, unit in _INTERVALS.items() if declared[key]),
                 )
                 with cell("value"):
                     text(f"{task['share']:.0%}")
-                    with box("bar"):
-                        box("fill").style(f"width: {max(0, min(100 * task['share'], 100)):.0f}%")
+                    bar(task["share"])
                 cells(f"{moment(task['signed_at'])[:16]}, {task['signed_by']}" if task["signed_by"] else t("Never"))
                 with cell():
                     button(screen, "Sign off", partial(_sign_off, screen, view, task))
+        if not view.machine.manifest["maintenance"]:
+            with box(tag="tr"):
+                text(t("This machine has no maintenance tasks"), tag="td").props("colspan=6")
 
-    with panel(), box("figures"):
-        figure(screen, view, "Running hours", "RunningHours")
-        figure(screen, view, "Tasks due", "MaintenanceDue")
-    with panel(classes="scrolls"), grid(screen, ["", "Task", "Every", "Used up", "Last done", ""]) as body:
-        rebuild_on(screen, body, lambda: view["Maintenance"], rows)
+    with box("columns widest-first"):
+        with panel(classes="scrolls"), grid(screen, ["", "Task", "Every", "Used up", "Last done", ""], "roomy") as body:
+            rebuild_on(screen, body, lambda: view["Maintenance"], rows)
+        with box("side"):
+            with panel(), box("figures"):
+                figure(screen, view, "Running hours", "RunningHours")
+                figure(screen, view, "Tasks due", "MaintenanceDue")
+            with panel(t("Time in each state"), "scrolls fills"):
+                _times(screen, view)
+
+
+def _times(screen: Screen, view: View) -> None:
+    def totals() -> list[tuple[int, int]]:
+        by_state = Counter[int]()
+        for _, state, seconds in json.loads(view["Times"] or "{}").get("totals", ()):
+            by_state[state] += round(seconds)
+        return [(state, seconds) for state, seconds in by_state.most_common() if seconds]
+
+    def rows() -> None:
+        for state, seconds in (found := totals()):
+            with box("share"):
+                text(view.t(STATES[state - 1], "state"))
+                text(duration(seconds), "value tight")
+                bar(seconds / found[0][1])
+
+    shares = box()
+    rebuild_on(screen, shares, totals, rows)
+    screen.paint(lambda: restyle(shares, f"shares {view.quality('Times')}"))
 
 
 def _sign_off(screen: Screen, view: View, task: dict[str, Any]) -> None:
-    with dialog(screen, screen.t(task["text"]), "Sign off", lambda: view.call("SignOff", task["task"], note.value)):
+    with dialog(screen, view.t(task["text"]), "Sign off", lambda: view.call("SignOff", task["task"], note.value)):
         note = field(screen.t("Note"))

@@ -4,9 +4,10 @@ from functools import partial
 
 from hmi.commands import COMMANDS, HALTS, next_command
 from hmi.display.picture import picture
-from hmi.frame import top_priority, trouble_of
+from hmi.frame import state_of, top_priority, trouble_of
 from hmi.pages.actions import action_keys
-from hmi.pages.overview import doing, rate
+from hmi.pages.overview import rate
+from hmi.pages.steps import active_steps
 from hmi.screen import Screen, View
 from hmi.widgets import ask_first, box, button, figure, live, panel, restyle, set_prop, text
 
@@ -28,13 +29,13 @@ def command_key(screen: Screen, view: View, name: str) -> None:
 
     give = partial(view.write, "Command", number)
     asks = partial(ask_first, screen, "Run the product out, and end the batch?", "Complete the batch", give)
-    key = button(screen, f"{name} (command)", asks if name == "Complete" else give, why_not, name.lower())
+    key = button(screen, name, asks if name == "Complete" else give, why_not, name.lower(), context="command")
     screen.paint(lambda: restyle(key, f"key {name.lower()} {'main' * (next_command(view) == name)}"))
 
 
 def _halt_key(screen: Screen, view: View, name: str) -> None:
     """Whatever the page believes, it is the controller that takes or refuses this one."""
-    key = text(screen.t(f"{name} (command)"), f"key halts {name.lower()}", "button").props("type=button")
+    key = text(screen.t(name, "command"), f"key halts {name.lower()}", "button").props("type=button")
     screen.on_halt(key, partial(view.halt, COMMANDS[name][0], screen))
     screen.paint(lambda: set_prop(key, "aria-disabled", "false" if view.has_role("operator") else "true"))
 
@@ -56,20 +57,15 @@ async def show(screen: Screen, view: View) -> None:
 
 
 def _standing(screen: Screen, view: View) -> None:
-    t = screen.t
-
     def advice() -> str:
-        if view["Remedy"]:
-            return t(view["Remedy"])
-        if view["Hindrance"]:
-            return t(view["Hindrance"])
-        command = next_command(view)
-        return t(f"Next: {command} (command)") if command else t(view["Values.instruction"] or "")
+        if (command := next_command(view)) and not (view["Remedy"] or view["Hindrance"]):
+            return f"{screen.t('Next')}: {screen.t(command, 'command')}"
+        return view.t(view["Remedy"] or view["Hindrance"] or view["Values.instruction"] or "")
 
     with panel(classes="standing"):
-        live(screen, view, "StateName", lambda: t(view["StateName"] or "–"), "state")
-        live(screen, view, "WaitingFor", lambda: doing(screen, view))
+        live(screen, view, "StateName", lambda: state_of(view), "state")
         with box("now") as alarm:
             live(screen, view, "Alarm", lambda: trouble_of(screen, view))
         screen.paint(lambda: restyle(alarm, f"now {top_priority(view)}"))
         live(screen, view, "Remedy", advice, "advice")
+        active_steps(screen, view)

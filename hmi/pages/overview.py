@@ -5,11 +5,16 @@ from html import escape
 
 from nicegui import ui
 
-from hmi.frame import path_of, top_priority, trouble_of
+from hmi.display.picture import picture
+from hmi.frame import path_of, state_of, top_priority, trouble_of
 from hmi.screen import Screen, View
-from hmi.widgets import STATE_MARKS, box, figure, link, live, number, restyle, text
+from hmi.widgets import STATE_MARKS, box, figure, link, live, number, restyle, set_width, text
 
 _TIMELINE_S = 3600
+#: Where the target stands on the rate's bar.
+_TARGET_AT = 0.8
+#: Up to this many machines leave room for their pictures.
+_MOST_PICTURES = 2
 
 
 async def show(screen: Screen) -> None:
@@ -25,12 +30,12 @@ async def show(screen: Screen) -> None:
             ("high", "Aborted"),
             ("gap", "No data"),
         ):
-            text(screen.t(meaning), f"swatch {mark}")
+            text(screen.t(meaning, "state"), f"swatch {mark}")
 
 
-def doing(screen: Screen, view: View) -> str:
+def doing(view: View) -> str:
     step, waiting = view["Step"], view["WaitingFor"]
-    return " — ".join(filter(None, (step and screen.t(step), waiting and screen.t(f"waiting for {waiting}"))))
+    return " — ".join(filter(None, (step and view.t(step), waiting and view.t(f"waiting for {waiting}"))))
 
 
 def rate(screen: Screen, view: View) -> None:
@@ -51,8 +56,7 @@ def rate(screen: Screen, view: View) -> None:
     def paint() -> None:
         restyle(bar, f"bar value {view.quality('Speed.Actual')}")
         share = (view["Speed.Actual"] or 0) / view["Speed.Target"] if view["Speed.Target"] else 0
-        if filled.style.get("width") != (width := f"{min(round(80 * share), 100)}%"):
-            filled.style(f"width: {width}")
+        set_width(filled, _TARGET_AT * share)
 
     screen.paint(paint)
 
@@ -63,13 +67,15 @@ def _card(screen: Screen, view: View) -> None:
         with box("heading"):
             text(machine.key, tag="h2")
             live(screen, view, "Recipe", lambda: f"{t('Recipe')} {view['Recipe'] or ''}", "caption")
-            live(screen, view, "StateName", lambda: t(view["StateName"] or "–"), "state")
+            live(screen, view, "StateName", lambda: state_of(view), "state")
+        if len(screen.machines) <= _MOST_PICTURES:
+            picture(screen, view)
         with box("figures"):
             rate(screen, view)
             figure(screen, view, "Good", "Counts.Good")
             figure(screen, view, "Defective", "Counts.Defective")
         with box("now") as now:
-            live(screen, view, "Alarm", lambda: trouble_of(screen, view) or doing(screen, view))
+            live(screen, view, "Alarm", lambda: trouble_of(screen, view) or doing(view))
         screen.paint(lambda: restyle(now, f"now {top_priority(view)}"))
         _timeline(screen, view)
 
@@ -89,7 +95,7 @@ def _timeline(screen: Screen, view: View) -> None:
             if state and state not in ("Resetting", "Clearing"):
                 mark = STATE_MARKS.get(state, "running" if state in ("Starting", "Execute", "Completing") else "")
                 place = f"left:{1 - (now - begins) / _TIMELINE_S:.2%};width:{(ends - begins) / _TIMELINE_S:.2%}"
-                spans.append(f'<i class="{mark}" style="{place}" title="{escape(screen.t(state))}"></i>')
+                spans.append(f'<i class="{mark}" style="{place}" title="{escape(view.t(state, "state"))}"></i>')
         strip.content = "".join(spans[-500:])
 
     screen.every(10, refresh)

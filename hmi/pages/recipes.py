@@ -4,6 +4,7 @@ import json
 from functools import partial
 from typing import Any
 
+from hmi.display.picture import recipe_in_use
 from hmi.link import Refused
 from hmi.numbers import UnclearNumber, in_full, read_json
 from hmi.pages.actions import edit
@@ -11,6 +12,7 @@ from hmi.screen import Screen, View
 from hmi.widgets import (
     Field,
     ask_first,
+    bar,
     box,
     button,
     cell,
@@ -21,6 +23,7 @@ from hmi.widgets import (
     live,
     panel,
     rebuild_on,
+    restyle,
     text,
     typed_number,
 )
@@ -66,15 +69,34 @@ async def show(screen: Screen, view: View) -> None:
                         delete = partial(view.write, "RecipeBook", json.dumps({name: None}))
                         button(screen, "Delete", partial(ask_first, screen, f"Delete {name}?", "Delete", delete))
 
-    with panel(classes="scrolls"), grid(screen, ["Recipe", *declared, "Source", ""]) as body:
-        rebuild_on(screen, body, lambda: (view["RecipeBook"], view["Recipe"]), rows)
+    def new() -> None:
+        _edit_recipe(screen, view, "", recipe_in_use(view), book)
+
     with box("keys"):
-        button(
-            screen,
-            "New recipe",
-            lambda: _edit_recipe(screen, view, "", book()[view["Recipe"]]["values"], book),
-            partial(view.hindrance, "engineer"),
-        )
+        live(screen, view, "Recipe", lambda: f"{t('In use')}: {view['Recipe'] or ''}", "instruction long")
+        button(screen, "New recipe", new, partial(view.hindrance, "engineer"))
+    with panel(classes="scrolls upper"), grid(screen, ["Recipe", *declared, "Source", ""]) as body:
+        rebuild_on(screen, body, lambda: (view["RecipeBook"], view["Recipe"]), rows)
+    values = box()
+    rebuild_on(screen, values, lambda: recipe_in_use(view), partial(_values_in_use, screen, view))
+    screen.paint(lambda: restyle(values, f"settings {view.quality('RecipeBook')}"))
+
+
+def _values_in_use(screen: Screen, view: View) -> None:
+    declared, values = view.machine.manifest["recipe"], recipe_in_use(view)
+    for name, schema in declared.items():
+        low, value, high = schema.get("minimum"), values.get(name), schema.get("maximum")
+        with box("setting"):
+            text(name, "name")
+            text(_plain(value), "value")
+            if isinstance(value, int | float) and None not in (low, high) and low < high:
+                bar((value - low) / (high - low))
+                with box("axis"):
+                    text(_plain(low))
+                    text(_plain(high))
+            text(view.t(schema.get("description", "")), "caption")
+    if not declared:
+        text(screen.t("This machine's recipes have no values"), "caption")
 
 
 def _edit_recipe(screen: Screen, view: View, name: str, values: dict[str, Any], book: Any) -> None:
@@ -98,7 +120,7 @@ def _edit_recipe(screen: Screen, view: View, name: str, values: dict[str, Any], 
             low, high = schema.get("minimum"), schema.get("maximum")
             bounds = "" if None in (low, high) else f" ({low:g} … {high:g})"
             entries[key] = field(key + bounds, _plain(values.get(key)))
-            entries[key].props["hint"] = screen.t(schema.get("description", ""))
+            entries[key].props["hint"] = view.t(schema.get("description", ""))
 
 
 def _typed(entry: Field, schema: dict[str, Any]) -> Any:
@@ -119,12 +141,15 @@ async def show_parameters(screen: Screen, view: View) -> None:
         is_edited = name in (view["Edited"] or "").splitlines()
         return t(f"Edited; the file has {_plain(from_file[name])}") if is_edited else t("Plant file")
 
-    with panel(classes="scrolls"), grid(screen, ["Parameter", "Meaning", "Value", "Bounds", "Source", ""]):
+    with (
+        panel(classes="scrolls fills"),
+        grid(screen, ["Parameter", "Meaning", "Value", "Bounds", "Source", ""], "roomy"),
+    ):
         for name, tag in view.machine.tags_under("Parameters").items():
             path = f"Parameters.{name}"
             with box(tag="tr"):
                 text(name, "name", "td")
-                cells(t(tag.description))
+                cells(view.t(tag.description))
                 with cell("tight"):
                     exact = (
                         None

@@ -1,11 +1,14 @@
 """Break a simulated machine, and see the truth."""
 
+import json
 from functools import partial
 from typing import Any
 from urllib.parse import quote
 
 import aiohttp
 
+from hmi.catalogues import catalogue_of
+from hmi.language import Catalogue
 from hmi.link import Refused
 from hmi.screen import Screen, View
 from hmi.widgets import box, button, choice, panel, rebuild_on, text
@@ -30,12 +33,23 @@ async def show(screen: Screen) -> None:
         with box("cards"):
             for machine in screen.sessions.controllers[0].machines:
                 if machine.name in simulated:
-                    _card(screen, screen.of(machine), await _ask(screen, "GET", machine.name, "faults"))
+                    faults = await _ask(screen, "GET", machine.name, "faults")
+                    _card(screen, screen.of(machine), faults, await _catalogue(screen, machine.name))
     except Refused as refusal:
         text(t(str(refusal)), "panel")
 
 
-def _card(screen: Screen, view: View, faults: dict[str, str]) -> None:
+async def _catalogue(screen: Screen, machine: str) -> Catalogue:
+    """The simulator of an older release has none."""
+    try:
+        return catalogue_of(
+            screen.language, json.dumps(await _ask(screen, "GET", machine, "translations"), ensure_ascii=False)
+        )
+    except Refused:
+        return screen.t
+
+
+def _card(screen: Screen, view: View, faults: dict[str, str], in_words: Catalogue) -> None:
     t, name, truth = screen.t, view.machine.name, dict[str, Any]()
 
     async def refresh(method: str = "GET", fault: str = "") -> None:
@@ -63,6 +77,12 @@ def _card(screen: Screen, view: View, faults: dict[str, str]) -> None:
             fault = choice(t("Fault"), list(faults), "estop", with_input=True).classes("long")
             button(screen, "Inject", lambda: refresh("PUT", fault.value or ""))
         meaning = text(classes="caption")
-        screen.paint(lambda: meaning.set_text(t(faults.get(fault.value, ""))))
+        screen.paint(lambda: meaning.set_text(in_words(faults.get(fault.value, ""))))
         rebuild_on(screen, box("keys"), lambda: truth.get("faults"), mend_keys)
+        # The faults of signals and devices, which have a dot in their names, are too many to list.
+        with box("faults"):
+            for each in (each for each in faults if "." not in each):
+                with box("fault", "button").props("type=button").on("click", partial(fault.set_value, each)):
+                    text(each, "name", "span")
+                    text(in_words(faults[each]), "caption", "span")
     screen.every(1, refresh)

@@ -100,7 +100,7 @@ class _Trends:
         options: dict[str, Any] = {key: [] for key in ("title", "grid", "xAxis", "yAxis", "series")}
         for n, (name, samples) in enumerate(self._samples.items()):
             top, tag = 96 * n / lanes, tags[name]
-            title = f"{self._screen.t(tag.description)} ({tag.unit})" if tag.unit else self._screen.t(tag.description)
+            title = f"{self._view.t(tag.description)} ({tag.unit})" if tag.unit else self._view.t(tag.description)
             points = thinned([*samples, *((min(ends, time.time()), value) for _, value in samples[-1:])], begins, ends)
             options["title"].append(
                 {"text": title, "top": f"{top}%", "left": 56, "padding": 3, "textStyle": {"fontSize": 13}}

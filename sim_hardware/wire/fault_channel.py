@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 
 from aiohttp import web
 
+from controller.plant.catalogues import translations_of
 from sim_hardware.cabinet.faults import Faults, UnknownFault
 from sim_hardware.cabinet.world import World
 
@@ -15,6 +16,10 @@ class FaultChannel:
     def __init__(self, world: World, catch_up: Callable[[], None]) -> None:
         self._world = world
         self._catch_up = catch_up
+        # Read now, because the emulators could not answer meanwhile.
+        self._catalogues = {
+            name: translations_of(type(each.physics)).as_json() for name, each in world.harnesses.items()
+        }
 
     @asynccontextmanager
     async def serving(self, port: int) -> AsyncIterator[None]:
@@ -24,6 +29,7 @@ class FaultChannel:
                 web.get("/machines", self._machines),
                 web.get("/machines/{machine}", self._truth),
                 web.get("/machines/{machine}/faults", self._known_faults),
+                web.get("/machines/{machine}/translations", self._translations),
                 web.put("/machines/{machine}/faults/{fault}", self._inject),
                 web.delete("/machines/{machine}/faults/{fault}", self._remove),
             ]
@@ -60,6 +66,9 @@ class FaultChannel:
 
     async def _known_faults(self, request: web.Request) -> web.Response:
         return web.json_response(self._faults(request).known)
+
+    async def _translations(self, request: web.Request) -> web.Response:
+        return web.json_response(text=self._catalogues[request.match_info["machine"]])
 
     async def _inject(self, request: web.Request) -> web.Response:
         self._faults(request).inject(request.match_info["fault"])

@@ -74,6 +74,8 @@ OWN = {
     "limits/__init__.py": "",
     "limits/sieves.csv": "850,425\n",
     "imported_later.py": "",
+    "translations/es.po": "",
+    "site_parts/translations/de.po": "",
 }
 NOT_OWN = ("password.txt", "notes/todo.py", "limits/.token", "venv/pyvenv.cfg")
 
@@ -84,7 +86,7 @@ def test_a_restored_plant_runs_with_the_users_own_modules(idle_plant, taktline, 
         (tmp_path / name).write_text(text)
     idle_plant.path.write_text(idle_plant.path.read_text().replace("type: shaker\n", "type: lab_shaker:Shaker\n"))
     monkeypatch.setattr(sys, "path", sys.path.copy())
-    assert "5 files of your own Python" in taktline("backup", tmp_path, tmp_path / "b.zip").stdout
+    assert "7 files of your own Python" in taktline("backup", tmp_path, tmp_path / "b.zip").stdout
     for name in ("lab_shaker", "site_parts", "site_parts.shakers"):
         del sys.modules[name]
 

@@ -5,14 +5,12 @@ import io
 import json
 import os
 import re
-import shutil
 import signal
 from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, timedelta
-from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from controller.store.database import open_database
 from controller.store.users import Role, new_user, put_user
@@ -20,7 +18,6 @@ from controller.store.users import Role, new_user, put_user
 pytestmark = pytest.mark.long
 
 MARKUP = "=1+1<img src=x onerror=alert(1)><b>bold</b>"
-expect.set_options(timeout=40_000)
 
 
 @pytest.fixture(scope="module")
@@ -35,65 +32,9 @@ def demo(running_demo, tmp_path_factory, require):
         yield demo
 
 
-@pytest.fixture(scope="module")
-def browser(demo):
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-class Panel:
-    def __init__(self, page, url):
-        self.page, self.url = page, url
-
-    def open(self, path):
-        self.page.goto(self.url + path)
-        self.page.wait_for_function("window.did_handshake")
-        return self
-
-    def key(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
-
-    def press(self, name, within=None):
-        (within or self.page).get_by_role("button", name=name, exact=True).click()
-
-    def confirm(self, name):
-        dialog = self.page.locator(".dialog")
-        self.press(name, dialog)
-        expect(dialog).to_have_count(0)
-
-    def value(self, tag):
-        return self.page.locator(f'[data-tag="{tag}"]').last
-
-    def shows(self, text):
-        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
-
-    def log_in(self, user, password):
-        self.open("/login")
-        self.page.get_by_label("Name").fill(user)
-        self.page.get_by_label("Password").fill(password)
-        self.press("Log in")
-
-    def download(self, key):
-        with self.page.expect_download(timeout=90_000) as download:
-            self.press(key)
-        return download.value.path().read_bytes()
-
-
-@pytest.fixture
-def panel(browser, demo):
-    """Any request to another host, error in the console or dialog of the browser's fails the test."""
-    url, surprises = demo.connection.endpoints["hmi"], []
+@pytest.fixture(autouse=True)
+def _feeder_stopped(demo):
     demo.rig("feeder").bring_to_stop()
-    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
-        context.set_default_timeout(40_000)
-        page = context.new_page()
-        page.on("request", lambda r: urlsplit(r.url).netloc in ("", urlsplit(url).netloc) or surprises.append(r.url))
-        page.on("console", lambda message: message.type == "error" and surprises.append(message.text))
-        page.on("pageerror", lambda error: surprises.append(str(error)))
-        page.on("dialog", lambda dialog: surprises.append(dialog.message))
-        yield Panel(page, url)
-    assert surprises == []
-    assert "Traceback" not in (demo.folder / "demo.log").read_text()
 
 
 @contextmanager

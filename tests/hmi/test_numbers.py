@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from hmi.language import catalogue_of
+from hmi.catalogues import catalogue_of
 from hmi.numbers import UnclearNumber, in_full, read_json, read_number
 from taktline.app import app
 

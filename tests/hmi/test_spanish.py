@@ -3,72 +3,66 @@
 import ast
 import json
 import re
-from collections import Counter
+import subprocess
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import pytest
-from ruamel.yaml import YAML
 
 import controller
 import hmi
+from controller.core import Logic, Signals
 from controller.core.orders import Verb
 from controller.core.packml import Command, Mode, State
-from controller.core.sequence import Sequence
+from controller.core.parts.motor import MotorSignals
+from controller.core.parts.reject_gate import RejectGateSignals
+from controller.core.parts.valve import TwoCoilValveSignals
+from controller.machines.catalog import MACHINE_TYPES
 from controller.plant import SHIPPED_PLANT, load_plant
-from controller.runtime.system_tags import SYSTEM, declared_tags
-from hmi.language import LANGUAGES, Catalogue, catalogue_of
-from hmi.pages.actions import title_of
+from controller.plant.catalogue_updates import shape_of
+from controller.plant.catalogues import PLACEHOLDER, placeholders_in, texts_in, translations_of
+from controller.plant.texts import literals, texts_of
+from hmi.catalogues import catalogue_of
+from hmi.language import Catalogue
 from sim_hardware.bench.rig import WriteRefused
 
 HMI, CONTROLLER = Path(hmi.__file__).parent, Path(controller.__file__).parent
-SPANISH = catalogue_of("es")
-MACHINES = ["feeder", "packer", "shaker", "rinser"]
-PLACE = re.compile(r"\{(\d*)(t?)\}")
+FILES = sorted(file for top in ("controller", "hmi", "sim_hardware") for file in (HMI.parent / top).rglob("*.po"))
 TRENDED = ("State", "Mode", "Starved", "Blocked", "Counts.", "Speed.", "RunningHours")
 #: Which arguments of a call are translated.
 SHOWN = {"t": [0], "Refused": [0], "warn": [0], "tell": [0], "button": [1], "grid": [1], "figure": [2], "dialog": [2]}
-SHOWN |= {"ask_first": [1, 2], "Unanswered": [0], "UnclearNumber": [0]}
+SHOWN |= {"ask_first": [1, 2], "Unanswered": [0], "UnclearNumber": [0], "Journal": [2, 4], "Tab": [1]}
+#: The catalogue spells these out further than the source does. They are among the joined sentences below.
+SPELT_OUT = ("{} has no mass that can be taken again now", "Tip out and weigh the powder from {}{}.", "{} {}")
+SPELT_OUT += ("Pour the charge on the top sieve, clamp the stack, shut the lid and confirm.{}",)
 
 
-def parts_of(translation):
-    """Each place: the number of the part that fills it, and whether that is translated."""
-    return [(int(number or n), bool(mark)) for n, (number, mark) in enumerate(PLACE.findall(translation))]
+@cache
+def shipped():
+    return load_plant(SHIPPED_PLANT).machines
 
 
-#: It blots out what it translates, so that the words which remain are those that it could not.
-BLOTTER = Catalogue(
-    {
-        key: "¤" + " ".join(f"{{{n}t}}" for n, is_translated in parts_of(translation) if is_translated)
-        for key, translation in SPANISH.texts.items()
-    }
-)
+@cache
+def spanish(owner=Logic):
+    """As the HMI has it for a shipped machine, or for a class."""
+    found = translations_of(shipped()[owner].logic if isinstance(owner, str) else owner)
+    return catalogue_of("es", found.as_json())
 
 
-def assert_translated(texts, names=()):
+def assert_translated(catalogue, texts, names=()):
+    # It blots out what it translates, so that the words which remain are those that it could not.
+    inner = {key: [name for name in placeholders_in(key) if name.endswith("text")] for key in catalogue.texts}
+    blotter = Catalogue({key: "¤" + " ".join(f"{{{name}}}" for name in names) for key, names in inner.items()})
+
     def has_english(text):
-        words = re.findall(r"[A-Za-z_]{2,}", BLOTTER(text.replace("{}", "7")))
+        words = re.findall(r"[A-Za-z_]{2,}", blotter(PLACEHOLDER.sub("7", text)))
         return any("_" not in word and word not in (*names, "rpm") for word in words)
 
     assert texts
-    missing = sorted({text for text in texts if text not in SPANISH.texts and has_english(text)})
-    if missing:
-        pytest.fail("\n".join(["These have no Spanish in hmi/spanish/:", *missing]), pytrace=False)
-
-
-def literals(node):
-    """What an expression may come to, with `{}` for whatever varies."""
-    match node:
-        case ast.Constant(str(text)):
-            return [text]
-        case ast.JoinedStr(values):
-            return ["".join(part.value if isinstance(part, ast.Constant) else "{}" for part in values)]
-        case ast.IfExp(_, body, orelse):
-            return literals(body) + literals(orelse)
-        case ast.BoolOp(_, items) | ast.List(items) | ast.Tuple(items):
-            return [text for item in items for text in literals(item)]
-    return []
+    known = {*map(shape_of, catalogue.texts), *SPELT_OUT}
+    if missing := sorted({text for text in texts if shape_of(text) not in known and has_english(text)}):
+        pytest.fail("\n".join(["These have no Spanish:", *missing]), pytrace=False)
 
 
 @cache
@@ -86,40 +80,22 @@ def passed_to(places, nodes):
             yield from literals(arguments[n]) if n < len(arguments) else ()
 
 
-def sequences_in(part, seen):
-    if isinstance(part, Sequence):
-        yield part
-    elif type(part).__module__.startswith("controller.machines") and id(part) not in seen:
-        seen.add(id(part))
-        for member in getattr(part, "__dict__", {}).values():
-            yield from sequences_in(member, seen)
-
-
-def test_all_that_the_machines_declare_has_its_spanish():
-    texts = [code.title for code in (*State, *Command, *Mode)] + [verb.value for verb in Verb]
-    for machine, tags in declared_tags(load_plant(SHIPPED_PLANT)).items():
-        if machine == SYSTEM:
-            continue
-        manifest = json.loads(tags["Manifest"].read())
-        described = (*TRENDED, "Signals.", "Parameters.", "Values.", "Actions.")
-        texts += [tag.description for name, tag in tags.items() if name.startswith(described)]
-        for alarm in manifest["alarms"].values():
-            texts += [alarm[key] for key in ("text", "cause", "consequence", "remedy", "priority")]
-        texts += [*manifest["jogs"].values(), *manifest["interlocks"].values()]
-        texts += map(title_of, [*manifest["jogs"], *manifest["actions"]])
-        texts += [field.get("description", "") for field in manifest["recipe"].values()]
-        texts += [task["text"] for task in manifest["maintenance"].values()]
-    assert_translated(texts)
-
-
-@pytest.mark.parametrize("machine", MACHINES)
-def test_each_step_and_each_simulated_fault_has_its_spanish(virtual, machine):
+@pytest.mark.parametrize("machine", MACHINE_TYPES)
+def test_all_that_a_machine_says_and_each_of_its_simulated_faults_has_its_spanish(virtual, machine):
     rig = virtual(machine)
-    steps = [step for sequence in sequences_in(rig.logic, set()) for step in sequence.steps.values()]
-    assert steps
-    texts = [title_of(step.name.name) for step in steps]
-    texts += [f"waiting for {step.waits_for}" for step in steps if step.waits_for]
-    assert_translated([*texts, *rig.plant.world.faults[machine].known.values()])
+    texts = [tag.description for name, tag in rig.plant.tags[machine].items() if name.startswith(TRENDED)]
+    details = passed_to({"lose_position": [1], "_give_up": [1]}, nodes_in(CONTROLLER / "machines" / machine))
+    assert_translated(spanish(machine), [*texts, *texts_of(rig.logic), *details])
+    physics = type(rig.plant.world.harnesses[machine].physics)
+    assert_translated(spanish(physics), list(rig.plant.world.faults[machine].known.values()))
+
+
+def test_the_words_of_packml_and_the_signals_of_the_shared_parts_have_their_spanish():
+    parts = type("Parts", (Signals,), {"a": MotorSignals(), "b": RejectGateSignals(), "c": TwoCoilValveSignals()})
+    assert_translated(spanish(), [signal.description for signal in parts()])
+    assert_translated(catalogue_of("es"), [*(mode.title for mode in Mode), *(verb.value for verb in Verb)])
+    for context, codes in (("state", State), ("command", Command)):
+        assert [code for code in codes if catalogue_of("es")(code.title, context) == code.title] == []
 
 
 def test_the_screens_own_texts_have_their_spanish():
@@ -133,19 +109,17 @@ def test_the_screens_own_texts_have_their_spanish():
     titles = [
         text for values in tables for node in values for text in literals(node) if text.isalpha() and text.istitle()
     ]
-    texts = [text for text in passed_to(SHOWN, nodes) if not text.endswith("{} (command)")]
-    texts += [f"Next: {command.title} (command)" for command in Command]
-    assert_translated({*texts, *phrases, *titles} - set(LANGUAGES.values()))
+    words = {code.title for code in (*State, *Command)}
+    assert_translated(catalogue_of("es"), {*passed_to(SHOWN, nodes), *phrases, *titles} - words)
 
 
-def test_each_refusal_and_each_alarm_detail_in_the_controller_has_its_spanish():
-    paths = ("core", "machines", "server/login.py")
+def test_each_refusal_and_each_alarm_detail_that_machines_share_has_its_spanish():
     places = {name: [0] for name in ("Refused", "Invalid", "TurnedAway", "Unreachable", "trip")}
-    places |= {"lose_position": [1], "_give_up": [1]}
-    texts = set(passed_to(places, [node for path in paths for node in nodes_in(CONTROLLER / path)]))
-    # The keys of these two spell out more than the source does. Both are among the joined sentences below.
-    texts -= {"{} has no mass that can be taken again now", "{} is not {}"}
-    assert_translated(texts)
+    nodes = nodes_in(CONTROLLER / "core")
+    assert_translated(spanish(), {*passed_to(places, nodes), *(f"7 {why}" for why in passed_to({"_trip": [0]}, nodes))})
+    # No machine is known yet at a login, and the lab's refusals are shown on the lab's pages.
+    nodes = [*nodes_in(CONTROLLER / "server/login.py"), *nodes_in(CONTROLLER / "lab/stored.py")]
+    assert_translated(catalogue_of("es"), set(passed_to(places, nodes)))
 
 
 @pytest.mark.parametrize(
@@ -168,11 +142,11 @@ def test_a_fault_and_the_orders_refused_after_it_are_told_wholly_in_spanish(virt
     refusals = [event.data["refusal"] for event in rig.events("order") if event.data["refusal"]]
     assert len(refusals) > 15
     alarms = [event.data[key] for event in rig.events("alarm") for key in ("message", "change")]
-    assert_translated(refusals + alarms, names=json.loads(rig.read("Manifest"))["devices"])
+    assert_translated(spanish(machine), refusals + alarms, names=json.loads(rig.read("Manifest"))["devices"])
 
 
 @pytest.mark.parametrize(
-    ("english", "spanish"),
+    ("english", "translation"),
     [
         ("Weigh the charge of sample Pan.", "Pese la carga de la muestra Pan."),
         ("Change over to 1 to 2: Air?", "¿Cambiar a 1 to 2: Air?"),
@@ -186,34 +160,50 @@ def test_a_fault_and_the_orders_refused_after_it_are_told_wholly_in_spanish(virt
             "Completar no se acepta en estado Completada, solo en Retenida",
         ),
         ("The pan has no mass that can be taken again now", "No se puede volver a pesar ahora el fondo"),
-        ("Opener is stuck: opener B is not out", "Abridor atascado: abridor B no salió"),
+        ("Tip out and weigh the powder from the pan, then put it back.", "Vacíe el fondo, pese el polvo y devuélvalo."),
         (
             "rejected: recovery is 95.0 %; 3.0 % on 850 µm, not 0-1 %; 9.0 % on the pan, not 0-5 %",
             "rechazado: la recuperación es de 95.0 %; 3.0 % en 850 µm, no 0-1 %; 9.0 % en el fondo, no 0-5 %",
         ),
     ],
 )
-def test_a_joined_sentence_is_translated_and_the_names_in_it_are_not(english, spanish):
-    assert SPANISH.find(english) == spanish
+def test_a_joined_sentence_is_translated_and_the_names_in_it_are_not(english, translation):
+    assert spanish("shaker")(english) == translation
 
 
-def test_each_translation_has_a_place_for_each_part_and_no_other_pattern_hides_it():
-    for key, translation in SPANISH.texts.items():
-        # Here pydantic goes on to explain itself, which adds nothing.
-        if not re.fullmatch(r"Input should be a valid \w+, \{\}", key):
-            assert sorted(n for n, _ in parts_of(translation)) == list(range(key.count("{}"))), key
-        assert SPANISH.find(key.replace("{}", "7")) == PLACE.sub("7", translation), key
+def test_a_machines_catalogue_is_used_for_that_machine_and_for_no_other():
+    stuck = "Opener is stuck: opener B is not out"
+    assert spanish("packer")(stuck) == "Abridor atascado: abridor B no salió"
+    assert "Abridor" not in spanish("feeder")(stuck) + catalogue_of("es")(stuck)
 
 
-def test_no_text_is_in_two_files():
-    keys = Counter(key for file in (HMI / "spanish").glob("*.yaml") for key in YAML(typ="safe").load(file))
-    assert [key for key, count in keys.items() if count > 1] == []
+@pytest.mark.parametrize("owner", [Logic, *MACHINE_TYPES])
+def test_no_pattern_hides_another(owner):
+    for key, translation in spanish(owner).texts.items():
+        assert not placeholders_in(key) or spanish(owner)(PLACEHOLDER.sub("7", key)) == PLACEHOLDER.sub(
+            "7", translation
+        )
+
+
+def test_each_shipped_catalogue_is_sound_and_passes_gettexts_own_check(require):
+    problems = []
+    assert all(texts_in(file, problems) for file in FILES)
+    assert (problems, len(FILES) > 10) == ([], True)
+    require("msgfmt", remedy="install Debian's gettext")
+    for file in FILES:
+        checked = subprocess.run(["msgfmt", "--check", "-o", "-", file], capture_output=True, check=True)
+        assert checked.stderr == b""
 
 
 def test_a_command_key_has_one_name_on_its_key_and_in_refusals():
-    english = YAML(typ="safe").load(HMI / "english" / "screens.yaml")
     for command in Command:
-        key = f"{command.title} (command)"
-        assert english[key] == command.title
-        assert len(SPANISH(key)) <= 12
-        assert SPANISH(f"{command.title} is not taken in Idle, only in Held").startswith(f"{SPANISH(key)} no ")
+        key = spanish()(command.title, "command")
+        assert len(key) <= 12
+        assert catalogue_of("en")(command.title, "command") == command.title
+        assert spanish()(f"{command.title} is not taken in Idle, only in Held").startswith(f"{key} no ")
+
+
+def test_the_hmi_names_no_type_of_machine():
+    files = [file for file in HMI.rglob("*") if file.suffix in (".py", ".po", ".css", ".js")]
+    named = re.compile("|".join(MACHINE_TYPES), re.IGNORECASE)
+    assert [file for file in files if named.search(f"{file.name} {file.read_text('utf-8')}")] == []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from controller.core.logic import Logic, Marked
 from controller.core.parameters import bounds_of, unit_of
-from controller.core.signals import Kind
+from controller.core.signals import Kind, Signals
 from controller.core.steps import title_of
 
 #: Those of every machine's tags that a picture can use, each with its type and its unit.
@@ -37,6 +37,15 @@ def short_title(name: str, unit: str) -> str:
     words = name.split("_")
     stems = (words[:n] for n in range(len(words) - 1, 0, -1) if unit and unit_of("_".join(words[n:])) == unit)
     return title_of("_".join(next(stems, words)))
+
+
+def parts_of(signals: Signals, prefix: str = "") -> dict[str, str]:
+    """By signal: the prefix of the innermost group that declares it."""
+    parts = {signal.name: prefix for signal in signals}
+    for name, member in vars(signals).items():
+        if isinstance(member, Signals):
+            parts |= parts_of(member, f"{prefix}_{name}" if prefix else name)
+    return parts
 
 
 def sources_of(logic: Logic) -> dict[str, Source]:
