@@ -3,8 +3,8 @@
 import inspect
 import re
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from controller.extension import Extension
 from controller.extension.methods import WronglyDeclared, signatures_of
 from controller.plant.extensions import Catalog, NotFound, look_beside
 from controller.plant.model import Plant
-from controller.plant.problems import PlantError, Problem
+from controller.plant.problems import Doubt, Problem
 
 EXTENSIONS = Catalog("taktline.extensions", Extension, {"sieve_lab": "controller.lab.extension:SieveLab"})
 
@@ -41,29 +41,25 @@ def find_extension(plant: Plant, logic: type[Logic], name: str) -> type[Extensio
     return EXTENSIONS.find(next(filter(_exists, paths), paths[0]))
 
 
-def with_extensions_checked(plant: Plant) -> Plant:
-    """Raises `PlantError`. What may be an older program's own EXTENSIONS is only a warning."""
-    errors, warnings = [], []
+def slips_in_extensions(plant: Plant) -> Iterator[Problem]:
+    """For `taktline check`. What may be an older program's own EXTENSIONS is only a `Doubt`."""
     for logic in dict.fromkeys(machine.logic for machine in plant.machines.values()):
         subject = f"{logic.__name__}.EXTENSIONS"
         if not listed_by(logic) and not (isinstance(logic.EXTENSIONS, tuple | list) and not logic.EXTENSIONS):
             remedy = 'Write it as ("NAME",). If it means something else, it can stay.'
-            warnings.append(Problem(*_place(plant, logic), f"{subject} is not a tuple of names", remedy))
+            yield Doubt(*_place(plant, logic), f"{subject} is not a tuple of names", remedy)
         for name in listed_by(logic):
             try:
                 signatures_of(find_extension(plant, logic, name))
             except WronglyDeclared as error:
                 code = inspect.unwrap(error.function).__code__
-                errors.append(Problem(Path(code.co_filename), code.co_firstlineno, str(error), "Mend its signature."))
+                yield Problem(Path(code.co_filename), code.co_firstlineno, str(error), "Mend its signature.")
             except NotFound as error:
-                problem = Problem(*_place(plant, logic, name), f"{subject}: {error.cause}", error.remedy)
-                (errors if _IMPORT_PATH.fullmatch(name) or name in EXTENSIONS.names else warnings).append(problem)
+                kind = Problem if _IMPORT_PATH.fullmatch(name) or name in EXTENSIONS.names else Doubt
+                yield kind(*_place(plant, logic, name), f"{subject}: {error.cause}", error.remedy)
             except (Exception, SystemExit) as error:
                 cause = f"{subject}: {name} cannot be loaded ({described(error)})"
-                errors.append(Problem(*_place(plant, logic, name), cause, "Mend its module."))
-    if errors:
-        raise PlantError(*dict.fromkeys(errors))
-    return replace(plant, warnings=(*plant.warnings, *warnings))
+                yield Problem(*_place(plant, logic, name), cause, "Mend its module.")
 
 
 def _declarers(logic: type[Logic]) -> list[type[Logic]]:

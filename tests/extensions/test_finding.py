@@ -5,8 +5,9 @@ import sys
 
 import pytest
 
-from controller.plant import SHIPPED_PLANT, PlantError, load_plant
-from controller.plant.machine_extensions import find_extension, listed_by, with_extensions_checked
+from controller.plant import SHIPPED_PLANT, load_plant
+from controller.plant.machine_extensions import find_extension, listed_by, slips_in_extensions
+from controller.plant.problems import Doubt
 
 EMPTY = "from controller.extension import Extension\nclass Reports(Extension): pass\n"
 
@@ -29,8 +30,7 @@ def modules_of(plant):
 
 
 def test_shipped_plant_has_nothing_to_mend():
-    plant = load_plant(SHIPPED_PLANT)
-    assert with_extensions_checked(plant) == plant
+    assert [*slips_in_extensions(load_plant(SHIPPED_PLANT))] == []
 
 
 def test_each_folder_s_own_module_is_found_also_through_a_subclass(folder):
@@ -60,9 +60,8 @@ def test_extension_that_cannot_be_found_is_named_with_its_line(folder, source, c
     if source:
         folder.write("reports.py", source)
     plant = listing(folder, '(\n        "sieve_lab",\n        ".reports:Reports",\n    )')
-    with pytest.raises(PlantError) as raised:
-        with_extensions_checked(plant)
-    (problem,) = raised.value.problems
+    (problem,) = slips_in_extensions(plant)
+    assert not isinstance(problem, Doubt)
     assert (problem.path.name, problem.line, cause in problem.cause) == ("press.py", 6, True)
 
 
@@ -83,17 +82,14 @@ def test_extension_that_cannot_be_found_is_named_with_its_line(folder, source, c
 def test_method_that_cannot_be_served_is_named_with_its_line(folder, signature, cause):
     head = "from controller.extension import *\nclass Reports(Extension):\n @method('Lots', role=Role.VIEWER)\n"
     folder.write("reports.py", f"{head} async def {signature}: pass")
-    with pytest.raises(PlantError) as raised:
-        with_extensions_checked(listing(folder, '("reports:Reports",)'))
-    (problem,) = raised.value.problems
+    (problem,) = slips_in_extensions(listing(folder, '("reports:Reports",)'))
     assert (problem.path.name, problem.line, cause in problem.cause) == ("reports.py", 3, True)
 
 
 @pytest.mark.parametrize("listed", ['(".csv",)', '["12:30"]', "(10, 20)", "7", '"sieve_lab"', '("sieve_lba",)'])
 def test_what_may_be_an_older_program_s_own_is_only_a_warning(folder, listed):
-    plant = listing(folder, listed)
-    (warning,) = with_extensions_checked(plant).warnings[len(plant.warnings) :]
-    assert (warning.path.name, warning.line) == ("press.py", 4)
+    (warning,) = slips_in_extensions(listing(folder, listed))
+    assert (type(warning), warning.path.name, warning.line) == (Doubt, "press.py", 4)
 
 
 def test_loading_a_plant_imports_no_extension(folder):
