@@ -1,7 +1,6 @@
 """What a controller's address space says of its machines. It is learnt anew after each start of its server."""
 
 import asyncio
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -9,6 +8,7 @@ from typing import Any
 
 from asyncua import Client, ua
 
+from hmi.manifest import manifest_in
 from hmi.settings import no_translations
 
 NAMESPACE = "urn:taktline"
@@ -99,7 +99,7 @@ class Controller:
             for path, kind, text, access, unit, span in zip(paths, *columns, strict=True)
         }
         key = name if self.number == 1 else f"{name}@{self.number}"
-        declared = json.loads(_known(manifest))
+        declared = manifest_in(_known(manifest), name)
         if "Translations" not in tags:
             translations = await asyncio.to_thread(self.translations_of_type, declared["type"])
         return Machine(self, name, key, declared, tags, _text(display), _text(translations))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
@@ -13,6 +13,8 @@ from hmi.catalogues import ENGLISH
 from hmi.link import Refused
 from hmi.numbers import UnclearNumber, read_number
 from hmi.screen import Action, Screen, View
+
+E = TypeVar("E", bound=ui.element)
 
 MODES = {1: "Production", 2: "Maintenance", 3: "Manual"}
 #: How each abnormal state is marked. Colour is never alone: the style sheet gives each a shape as well.
@@ -43,6 +45,12 @@ def restyle(element: ui.element, classes: str) -> None:
 def set_prop(element: ui.element, name: str, value: object) -> None:
     if element.props.get(name) != value:
         element.props[name] = value
+
+
+def marked(element: E, kind: str, name: str) -> E:
+    """So that a script can find it. A name is never given to `props`, which would parse it."""
+    element.props[f"data-{kind}"] = name
+    return element
 
 
 def set_width(fill: ui.element, share: float) -> None:
@@ -115,7 +123,7 @@ def shown(screen: Screen, view: View, tag: str) -> str:
 
 def live(screen: Screen, view: View, tag: str, say: Callable[[], str] | None = None, classes: str = "") -> TextElement:
     """A value that looks different when it is stale or forced."""
-    label = text(tag="span").props(f"data-tag={view.machine.key}.{tag}")
+    label = marked(text(tag="span"), "tag", f"{view.machine.key}.{tag}")
 
     def paint() -> None:
         label.text = say() if say else shown(screen, view, tag)

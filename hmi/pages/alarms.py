@@ -12,7 +12,7 @@ from hmi.language import Catalogue
 from hmi.link import Refused
 from hmi.pages.journal import Entry, Journal
 from hmi.screen import Screen, View
-from hmi.widgets import box, button, cell, choice, dialog, field, grid, link, moment, panel, rebuild_on, text
+from hmi.widgets import box, button, cell, choice, dialog, field, grid, link, marked, moment, panel, rebuild_on, text
 
 _STATES = {
     "unacknowledged": "Active, not acknowledged",
@@ -87,7 +87,7 @@ def _field(view: View, alarm: str, name: str) -> object:
 def _row(screen: Screen, view: View, name: str, state: str, is_first: bool) -> None:
     t, alarm = screen.t, view.machine.manifest["alarms"][name]
     is_active, at = state in ("unacknowledged", "acknowledged"), _field(view, name, "Time")
-    with box(tag="tr").props(f"data-alarm={view.machine.key}.{name}"):
+    with marked(box(tag="tr"), "alarm", f"{view.machine.key}.{name}"):
         with cell("what"):
             text(
                 f"{view.machine.key}: {view.t(str(_field(view, name, 'Message') or alarm['text']))}",

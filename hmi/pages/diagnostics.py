@@ -43,7 +43,7 @@ async def show(screen: Screen, view: View) -> None:
                             of_system(f"Devices.{device}.Trouble", lambda why: f"⚠ {why}" if why else t("Answers"))
                         with cell():
                             of_system(f"Devices.{device}.Errors", number)
-            with panel(t("Scan")), box("figures"):
+            with panel(t("Scan"), "grows"), box("figures"):
                 for name, title in _SCAN.items():
                     with box("figure"):
                         text(t(title), "caption")
@@ -51,7 +51,7 @@ async def show(screen: Screen, view: View) -> None:
                 with box("figure wide"):
                     text(t("Storage"), "caption")
                     of_system("Storage.Trouble", lambda why: f"⚠ {why}" if why else t("In order"))
-            with panel(t("Values"), "grows"), box("figures readouts"):
-                for name, tag in view.machine.tags_under("Values").items():
-                    if tag.has_history:
+            if readouts := {name: tag for name, tag in view.machine.tags_under("Values").items() if tag.has_history}:
+                with panel(t("Values"), "grows"), box("figures readouts"):
+                    for name, tag in readouts.items():
                         figure(screen, view, view.t(tag.description), f"Values.{name}")

@@ -46,17 +46,19 @@ async def show(screen: Screen, view: View) -> None:
                 cells(f"{moment(task['signed_at'])[:16]}, {task['signed_by']}" if task["signed_by"] else t("Never"))
                 with cell():
                     button(screen, "Sign off", partial(_sign_off, screen, view, task))
-        if not view.machine.manifest["maintenance"]:
-            with box(tag="tr"):
-                text(t("This machine has no maintenance tasks"), tag="td").props("colspan=6")
 
+    has_tasks, headings = bool(view.machine.manifest["maintenance"]), ["", "Task", "Every", "Used up", "Last done", ""]
     with box("columns widest-first"):
-        with panel(classes="scrolls"), grid(screen, ["", "Task", "Every", "Used up", "Last done", ""], "roomy") as body:
-            rebuild_on(screen, body, lambda: view["Maintenance"], rows)
+        if has_tasks:
+            with panel(classes="scrolls"), grid(screen, headings, "roomy") as body:
+                rebuild_on(screen, body, lambda: view["Maintenance"], rows)
         with box("side"):
             with panel(), box("figures"):
                 figure(screen, view, "Running hours", "RunningHours")
-                figure(screen, view, "Tasks due", "MaintenanceDue")
+                if has_tasks:
+                    figure(screen, view, "Tasks due", "MaintenanceDue")
+                else:
+                    text(t("This machine has no maintenance tasks"), "caption")
             with panel(t("Time in each state"), "scrolls fills"):
                 _times(screen, view)
 

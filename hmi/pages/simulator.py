@@ -11,7 +11,7 @@ from hmi.catalogues import catalogue_of
 from hmi.language import Catalogue
 from hmi.link import Refused
 from hmi.screen import Screen, View
-from hmi.widgets import box, button, choice, panel, rebuild_on, text
+from hmi.widgets import box, button, choice, marked, panel, rebuild_on, text
 
 _TIMEOUT = aiohttp.ClientTimeout(3)
 
@@ -69,7 +69,7 @@ def _card(screen: Screen, view: View, faults: dict[str, str], in_words: Catalogu
             button(screen, f"Mend {fault}", partial(refresh, "DELETE", fault), classes="main")
 
     with panel(name, "card") as card:
-        card.props(f"data-simulated={name}")
+        marked(card, "simulated", name)
         rebuild_on(
             screen, box(), lambda: [truth.get(key) for key in ("good", "defective", "energised", "damage")], tell_truth
         )

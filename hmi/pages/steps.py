@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hmi.pages.overview import doing
 from hmi.screen import Screen, View
-from hmi.widgets import box, live, rebuild_on, restyle, text
+from hmi.widgets import box, live, marked, rebuild_on, restyle, text
 
 _MOST_STEPS, _DEEPEST = 40, 5
 #: More than this many get one line each.
@@ -59,6 +59,6 @@ def active_steps(screen: Screen, view: View) -> None:
 
     live(screen, view, "WaitingFor", the_rest)
     if "Steps" in view.machine.tags:
-        listed = box().props(f"data-tag={view.machine.key}.Steps")
+        listed = marked(box(), "tag", f"{view.machine.key}.Steps")
         rebuild_on(screen, listed, lambda: view["Steps"], rows)
         screen.paint(paint)

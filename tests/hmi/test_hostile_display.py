@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import suppress
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from hmi.display.drawing import drawing_of
 from hmi.display.formulas import TooMuch
+from hmi.manifest import manifest_in
 
 MARKUP = "\"></text><img src=x onerror=alert(1)><b a='&\ud800"
 FIELDS = "x y width height corner radius begins ends turn when count value text title unit look align style limit"
@@ -106,3 +108,17 @@ TERMS = st.recursive(
 def test_no_formula_breaks_a_picture(term):
     with suppress(TooMuch):
         safely_drawn(*(SOUND | {"kind": kind, "value": term, "count": term, "ends": term} for kind in KINDS), a="1,x")
+
+
+def test_a_manifest_loses_only_the_sections_that_are_wrong():
+    (stored,) = (Path(__file__).parents[1] / "data/release-1").rglob("manifest.json")
+    sound = json.loads(stored.read_text())
+    assert manifest_in(stored.read_text(), "stamper") == sound
+    alarms = {"a": sound["alarms"]["estop"] | {"priority": "high onclick=alert(1)"}}
+    wrong = json.dumps(sound | {"alarms": alarms, "jogs": {"a": float("nan")}, "devices": 5})
+    assert manifest_in(wrong, "stamper") == sound | {"alarms": {}, "jogs": {}, "devices": []}
+
+
+@pytest.mark.parametrize("text", ["", "[]", "[" * 100_000, json.dumps({"type": MARKUP})], ids=range(4))
+def test_what_is_no_manifest_gives_an_empty_one(text):
+    assert not any(manifest_in(text, "stamper").values())
