@@ -16,6 +16,7 @@ from taktline.terminal import (
     JsonOption,
     check_writable,
     fail,
+    prints_aside,
     progress_bar,
     require_machine,
     usable_plant,
@@ -84,14 +85,15 @@ def simulate(
     from sim_hardware.bench.slips.inspection import ProgramFault
     from sim_hardware.bench.slips.watches import interrupting_stalls
 
-    bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass)
+    with prints_aside(as_json):
+        bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass)
     logic = bench.plant.machines[machine].logic
     seconds = 60 * (logic.TRIAL_MINUTES if minutes is None else minutes)
     if not 1 <= seconds <= 60 * _LONGEST_MINUTES:
         fail(f"--minutes runs from 0.02 to {_LONGEST_MINUTES}.", UNUSABLE)
     try:
         faults = [TimedFault.parse(text) for text in fault or []]
-        with interrupting_stalls():
+        with interrupting_stalls(), prints_aside(as_json):
             simulation = bench.simulation(recover)
         simulation.schedule(faults, [TimedCommand.parse(text) for text in send or []])
     except ProgramFault as error:
@@ -108,7 +110,7 @@ def simulate(
     window = _window(plot_window, faults, seconds, logic.CHART_S) if plot else (0.0, 0.0)
     if plot:
         check_chart_path(plot)
-    with interrupting_stalls():
+    with interrupting_stalls(), prints_aside(as_json):
         outcome, slips = _run(simulation, seconds, chart, window)
     if as_json:
         typer.echo(json.dumps(outcome | {"program_faults": _as_json(slips)}, indent=2))
@@ -163,6 +165,7 @@ def _run(
 
     rig = simulation.rig
     inspection = Inspection(rig.harness.machine, rig)
+    inspection.read()
     with progress_bar(f"Simulating {rig.name}", seconds) as advance_to, inspection.noting_errors():
         for until in sorted({*range(5, math.ceil(seconds), 5), *window, seconds}):
             with inspection.watching_signals() if until <= _WATCHED_S else nullcontext():

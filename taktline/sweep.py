@@ -8,7 +8,7 @@ from rich.text import Text
 
 from taktline.live import wide_console
 from taktline.simulate import BypassOption, PlantOption, RecipeOption, SeedOption, SetOption, bench_for
-from taktline.terminal import FAILED, UNUSABLE, JsonOption, check_writable, fail, progress_bar
+from taktline.terminal import FAILED, UNUSABLE, JsonOption, check_writable, fail, prints_aside, progress_bar
 
 if TYPE_CHECKING:
     from sim_hardware.bench.sweep.table import FailureModes
@@ -41,11 +41,12 @@ def sweep(
     from sim_hardware.bench.sweep.survey import CannotSweep
     from sim_hardware.bench.sweep.whole import sweep
 
-    bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass)
+    with prints_aside(as_json):
+        bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass)
     if html:
         check_writable(html)
     try:
-        with progress_bar(f"Sweeping {machine}", 1) as advance_to:
+        with prints_aside(as_json), progress_bar(f"Sweeping {machine}", 1) as advance_to:
             modes = sweep(bench, fault or [], sample, jobs, advance_to)
     except ValueError as error:
         fail(error, UNUSABLE)

@@ -64,7 +64,10 @@ def described(error: BaseException) -> str:
 
 def located(error: BaseException) -> str:
     """As `described`, and short enough for an alarm to show the FILE.py:LINE that follows, where that is known."""
-    return f"{described(error)[:400]} ({place})" if (place := place_of(error)) else described(error)
+    with suppress(Exception):
+        if place := place_of(error):
+            return f"{described(error)[:400]} ({place})"
+    return described(error)
 
 
 def run_program(work: Callable[..., T], *arguments: Any) -> T:

@@ -81,6 +81,11 @@ RARER = {
     "signal to a part": in_halt("self.ram.drive(out=self.io.carton)", *NOT_A_TRUTH),
     "signal to an alarm": in_halt("self.alarms.no_carton.when(self.io.carton)", *NOT_A_TRUTH),
     "signal to a part, reached": (LOGIC, "io.safety_ok.on", "io.safety_ok", "safety_ok is a signal"),
+    "signal kept as a truth": (LOGIC, "self.ram.supervise(timeout_s=1)", "self.starved = self.io.carton", *NOT_A_TRUTH),
+    "helper returns it": added(
+        "def seen(self) -> bool:\n        return self.io.carton  #!\n    def sense(self): self.seen() or 1",
+        *NOT_A_TRUTH,
+    ),
     "equals True": in_halt("if self.io.carton == True: pass", "never equals", "`.on` or `.off`"),
     "is False": (LOGIC, "s.io.carton.off", "s.io.carton is False", "never equals"),
     "greater": in_halt("if 3 < self.io.carton: pass", "its value is not asked for"),

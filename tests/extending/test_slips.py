@@ -182,6 +182,13 @@ def test_simulate_names_the_slip_in_words_and_in_json(stamper, taktline, name):
     assert f"{Path(fault['file']).name}:{fault['line']}" == place
 
 
+def test_what_a_program_prints_stays_out_of_the_json(stamper, taktline):
+    make(stamper, LOGIC, "class Signals", 'print("imported")\nclass Signals')
+    make(stamper, LOGIC, "return False", 'return print("producing")')
+    done = taktline("simulate", "stamper", "--plant", stamper, "--minutes", 0.05, "--json")
+    assert (json.loads(done.stdout)["state"], "producing" in done.stderr) == ("Execute", True)
+
+
 @pytest.mark.parametrize("name", ["signal", "until signal", "interlock returns it", "produce returns it"])
 def test_the_alarm_and_the_journal_give_the_line(stamper, name):
     place = make(stamper, *SLIPS[name])

@@ -19,6 +19,8 @@ KeyRule = Callable[[Any, str, str], Advice | None]
 Follow = Callable[[Any, Sequence[Any], Mapping[str, Any]], Any]
 
 _MOST_TURNS = 200
+#: It stands for either.
+_A_TRUTH = False
 
 
 class Expressions:
@@ -109,6 +111,7 @@ class Expressions:
                 return value
             case ast.UnaryOp(op=ast.Not()):
                 self.truth(node, scope)
+                return _A_TRUTH
             case ast.BoolOp() | ast.IfExp():
                 list(self.outcomes(node, scope))
             case ast.BinOp() | ast.UnaryOp():
@@ -132,7 +135,7 @@ class Expressions:
         if node.id in scope.names:
             return scope.names[node.id]
         found = known.get(node.id, vars(builtins).get(node.id, MISSING))
-        if found is MISSING:
+        if found is MISSING and node.id not in scope.file.imported:
             scope.judge(node, no_such_name, node.id, [*scope.names, *known])
         return Literal(found) if found is None or type(found) in (bool, str) else found
 
@@ -157,7 +160,7 @@ class Expressions:
         match node.ops, values:
             case [ast.Is() | ast.Eq() | ast.IsNot() | ast.NotEq() as how], [Literal() as left, Literal() as right]:
                 return Literal((left == right) is isinstance(how, ast.Is | ast.Eq))
-        return UNKNOWN
+        return _A_TRUTH
 
     def _comprehension(self, loops: list[ast.comprehension], results: list[ast.expr], scope: Scope) -> None:
         if not loops:

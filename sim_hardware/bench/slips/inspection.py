@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property, partial
+from pathlib import Path
 from types import FunctionType, TracebackType
 from typing import Any
 
@@ -51,7 +52,7 @@ def from_the_model(error: BaseException) -> TracebackType | None:
 
 
 class Inspection:
-    """Without a rig, the logic is built alone. Nothing of the source is read until `slips` is called."""
+    """Without a rig, the logic is built alone."""
 
     def __init__(self, machine: Machine, rig: VirtualRig | None = None) -> None:
         self._program = program = Program(machine)
@@ -62,6 +63,7 @@ class Inspection:
             program.tags = list(rig.plant.tags[rig.name]) if self.is_built else []
         self._errors: list[tuple[BaseException, Place | None]] = []
         self._assignments: dict[Problem, None] = {}
+        self._read: list[Problem] | None = None
         self._failed: set[object] = set()
         self._asked_tags = _running_the_program(self.unit)
 
@@ -94,6 +96,8 @@ class Inspection:
     def ask_everything(self) -> None:
         """All that a screen would, each interlock, and the physics' measures."""
         unit, physics = self.unit, self._program.physics
+        if unit.progress.powering_up:
+            return
         readouts = unit.logic.marked("readout")
         for tag in self._asked_tags:
             mark = readouts.get(tag.name.removeprefix("Values."))
@@ -130,23 +134,20 @@ class Inspection:
 
     def slips(self) -> list[Problem]:
         """In the order of their files and lines."""
-        found = list(dict.fromkeys(self._read))
+        found = self.read().copy()
         for problem in (*self._assignments, *self._names.after_a_run()):
-            if not any(problem.cause == other.cause or _on_one_line(problem, other) for other in found):
+            if not _is_among(problem, found):
                 found.append(problem)
-        read = [problem for problem in found if not isinstance(problem, Doubt)]
+        certain = [problem for problem in found if not isinstance(problem, Doubt)]
+        raised: dict[tuple[Path, int], Problem] = {}
         for error, otherwise in self._all_errors():
             place = place_of(error)
-            if read and (place is None or place.is_inferred) and isinstance(error, _FOUND_BY_READING):
+            if certain and (place is None or place.is_inferred) and isinstance(error, _FOUND_BY_READING):
                 continue
             met = problem_of(error, [*self._program.signals, *self._program.tags], otherwise)
-            is_read = met and any(met.cause == other.cause or _on_one_line(met, other) for other in read)
-            if (
-                met
-                and not is_read
-                and not any(_on_one_line(met, other) for other in found if not isinstance(other, Doubt))
-            ):
-                found.append(met)
+            if met and not _is_among(met, certain):
+                raised.setdefault((met.path, met.line), met)
+        found += raised.values()
         return sorted(found, key=lambda problem: (problem.path, problem.line))
 
     def errors(self) -> list[Problem]:
@@ -162,8 +163,13 @@ class Inspection:
     def _names(self) -> Names:
         return Names(self._program)
 
-    @cached_property
-    def _read(self) -> list[Problem]:
+    def read(self) -> list[Problem]:
+        """What the source shows. It is best read before a run, which may leave wrong values in the objects."""
+        if self._read is None:
+            self._read = list(dict.fromkeys(self._found_by_reading()))
+        return self._read
+
+    def _found_by_reading(self) -> list[Problem]:
         program, logic = self._program, self._program.logic
         reader = Reader(program.files, self._names.judge)
         found = [*slips_in_declarations(program), *self._names.in_declarations()]
@@ -180,32 +186,28 @@ class Inspection:
         return [*found, *reader.verdicts]
 
 
-def slips_behind(error: BaseException, machine: Machine, rig: VirtualRig | None = None) -> list[Problem]:
-    """Empty unless the error arose in the simulated machine. Then they include those of its logic."""
-    if isinstance(error, NotFound) or not from_the_model(error):
-        return []
-    inspection = Inspection(machine, rig)
-    inspection.note(error)
-    return inspection.errors()
-
-
 @contextmanager
 def naming_slips(machine: Machine, rig: VirtualRig | None = None) -> Iterator[None]:
     """Raises `ProgramFault` in place of an exception from the simulated machine."""
     try:
         yield
     except (Exception, Stalled, SystemExit) as error:
-        if slips := slips_behind(error, machine, rig):
-            raise ProgramFault(*slips) from None
-        raise
+        if isinstance(error, NotFound) or not from_the_model(error):
+            raise
+        inspection = Inspection(machine, rig)
+        inspection.note(error)
+        raise ProgramFault(*inspection.errors()) from None
 
 
 def _running_the_program(unit: Unit) -> list[Tag]:
     return [tag for tag in logic_tags(unit) if tag.name.startswith(("Values.", "Step", "WaitingFor", "Hindrance"))]
 
 
-def _on_one_line(problem: Problem, other: Problem) -> bool:
-    return (problem.path, problem.line) == (other.path, other.line)
+def _is_among(problem: Problem, others: list[Problem]) -> bool:
+    """A run meets a slip where its value is used, which need not be the line that reading found."""
+    return any(
+        problem.cause == other.cause or (problem.path, problem.line) == (other.path, other.line) for other in others
+    )
 
 
 def _methods_of(kind: type) -> Iterator[FunctionType]:

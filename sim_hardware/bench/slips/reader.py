@@ -3,19 +3,15 @@
 import ast
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from types import FunctionType, MethodType
 from typing import Any
 
-from controller.plant.diagnosis import Advice
 from sim_hardware.bench.slips import rules
 from sim_hardware.bench.slips.expressions import Expressions, KeyRule
 from sim_hardware.bench.slips.scope import Scope, Verdicts
 from sim_hardware.bench.slips.source import File, Function, file_named, is_written_by_user, node_of
 from sim_hardware.bench.slips.values import UNKNOWN, Literal, Members, plain
-
-#: Judges a value, and the expression that gives it.
-Rule = Callable[[Any, ast.expr], Advice | None]
 
 _DEEPEST_CALL = 12
 #: Of one function, each with other arguments.
@@ -33,7 +29,7 @@ class Reader:
         self._readings: dict[FunctionType, dict[tuple[object, ...], tuple[object, Scope | None]]] = {}
         self._depth = 0
 
-    def read(self, function: Any, owner: object, result: Rule | None = None) -> None:
+    def read(self, function: Any, owner: object, result: rules.Rule | None = None) -> None:
         """`owner` is its first argument, and the others are unknown. `result` judges what it returns."""
         if (scope := self._reading(function, [owner], {})) and result:
             for node, value in scope.returns:
@@ -80,6 +76,11 @@ class Reader:
             scope.returns += self._expressions.outcomes(node.body, scope)
         else:
             self._block(node.body, scope)
+        if rule := rules.for_annotation(function.__annotations__.get("return")):
+            # A wrong answer is this function's slip, and none of its callers'.
+            while scope.returns:
+                answer, value = scope.returns.pop()
+                scope.judge(answer, rule, value, answer)
         return scope
 
     def _block(self, statements: Iterable[ast.stmt], scope: Scope) -> bool:

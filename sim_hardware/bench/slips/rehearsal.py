@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
+from io import StringIO
 from random import Random
 
 from controller.core.alarms import Reaction
@@ -29,7 +31,8 @@ _CLOSED_AT_REST = ("safety_ok", "estop_ok", "guard_closed", "stop_released")
 
 
 def slips_in_programs(plant: Plant) -> Iterator[Problem]:
-    with interrupting_stalls(), warnings.catch_warnings():
+    # What a program prints on each scan would bury the report.
+    with interrupting_stalls(), redirect_stdout(StringIO()), warnings.catch_warnings():
         # A method that is async is named as a slip.
         warnings.filterwarnings("ignore", "coroutine .* was never awaited")
         inspections = [rehearsed(plant, name) for name in plant.machines]
@@ -50,6 +53,7 @@ def rehearsed(plant: Plant, name: str) -> Inspection:
     inspection = Inspection(machine, rig)
     if failure:
         inspection.note(failure)
+    inspection.read()
     if rig:
         with inspection.noting_errors():
             _Rehearsal(inspection, plant.scan_s, rig).play()
@@ -67,7 +71,7 @@ class _Rehearsal:
         self._rig = rig
         self._now = 0.0
         self._random = Random(0)
-        # Such inputs would keep it halted.
+        # Without physics, its own alarms would keep it halted.
         for alarm in () if rig else self._logic.alarms:
             alarm.reaction = alarm.reaction if hasattr(MachineAlarms, alarm.name) else Reaction.WARN
         inputs = [] if rig else [signal for signal in self._logic.io if isinstance(signal, Input) and signal.wired]

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import time
+from collections.abc import Callable
 from enum import Enum
 from types import FunctionType, MethodType
 from typing import Any, TypeGuard
@@ -13,10 +14,14 @@ from controller.core.alarms import Alarm, Alarms
 from controller.core.logic import Logic
 from controller.core.parameters import Parameters
 from controller.core.signals import Input, Output, Signal, Signals
+from controller.core.timers import Delayed
 from controller.plant.diagnosis import NEVER_WAIT, Advice, closest, kind_of, no_such_member, not_a_truth, uses_of
 from controller.plant.problems import choose_from
 from sim_hardware.bench.slips.source import is_written_by_user
 from sim_hardware.bench.slips.values import MISSING, Literal, plain
+
+#: Judges a value, and the expression that gives it.
+Rule = Callable[[Any, ast.expr], Advice | None]
 
 #: What the controller alone sets in a signal.
 _SIGNAL_STATE = frozenset({"value", "on", "off", "good", "quality"})
@@ -37,6 +42,8 @@ def member(owner: Any, name: str, found: Any) -> Advice | None:
 def as_truth(value: Any, node: ast.expr) -> Advice | None:
     if is_signal(value):
         return not_a_truth(value.name)
+    if type(value) is Delayed:
+        return "this is a Delayed, which is always true", "Add `.on`."
     # A part may keep an alarm or None, and ask which.
     if isinstance(value, Alarm) and isinstance(node, ast.Attribute) and ast.unparse(node.value).endswith("alarms"):
         return f"{value.name} is an alarm, which is always true", "Add `.active`."
@@ -44,9 +51,11 @@ def as_truth(value: Any, node: ast.expr) -> Advice | None:
 
 
 def as_number(value: Any, node: ast.expr) -> Advice | None:
-    if is_signal(value):
-        return f"{value.name} is a signal, and its value is not asked for", f"Use {uses_of(value)}."
-    return uncalled(value, node)
+    return _not_a_number(value) if is_signal(value) else uncalled(value, node)
+
+
+def _not_a_number(signal: Signal) -> Advice:
+    return f"{signal.name} is a signal, and its value is not asked for", f"Use {uses_of(signal)}."
 
 
 def uncalled(value: Any, node: ast.expr) -> Advice | None:
@@ -94,6 +103,8 @@ def assigned(owner: Any, name: str, value: Any) -> Advice | None:
     if isinstance(owner, BaseModel) and owner.model_config.get("frozen") and not name.startswith("_"):
         remedy = f'Use `self.set_parameter("{name}", VALUE)`.' if isinstance(owner, Parameters) else "Edit the recipe."
         return f"{name} is a setting, and cannot be assigned to", remedy
+    if is_signal(value) and type(held) in (bool, int, float):
+        return not_a_truth(value.name) if type(held) is bool else _not_a_number(value)
     hides_a_method = inspect.isfunction(vars(Logic).get(name)) and held is not None and not callable(held)
     if isinstance(owner, Logic) and (name in _CONTROLLERS_OWN or (hides_a_method and name != "record")):
         return f"`self.{name}` belongs to the controller", "Choose another name for your own."
@@ -127,7 +138,7 @@ def misfit(function: FunctionType | MethodType, count: int, keywords: list[str])
     return None
 
 
-def for_argument(function: Any, which: int | str, has_keywords: bool) -> Any:
+def for_argument(function: Any, which: int | str, has_keywords: bool) -> Rule | None:
     """The rule for an argument that must be a truth value or a number, by the function's annotations."""
     if function is bool:
         return as_truth
@@ -137,5 +148,8 @@ def for_argument(function: Any, which: int | str, has_keywords: bool) -> Any:
         return None
     names = plain_function.__code__.co_varnames[isinstance(function, MethodType) : plain_function.__code__.co_argcount]
     name = which if isinstance(which, str) else "".join(names[which : which + 1])
-    wanted = plain_function.__annotations__.get(name)
+    return for_annotation(plain_function.__annotations__.get(name))
+
+
+def for_annotation(wanted: object) -> Rule | None:
     return as_truth if wanted in (bool, "bool") else as_number if wanted in (float, "float", int, "int") else None

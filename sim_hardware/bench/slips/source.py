@@ -49,6 +49,8 @@ class File:
         self.used: set[str] = set()
         #: Those that `hasattr` asks for.
         self.optional: set[str] = set()
+        #: Names that it imports, perhaps only on a condition.
+        self.imported: set[str] = set()
         #: Names that a function rebinds outside itself.
         self.globals: set[str] = set()
         #: By function: the expressions whose type it asks for, so that it may well be right for several.
@@ -71,6 +73,8 @@ class File:
             case ast.AugAssign(target=ast.Attribute() as target):
                 # This gives no attribute its first value.
                 self._augmented.add(target)
+            case ast.alias():
+                self.imported.add(node.asname or node.name.partition(".")[0])
             case ast.Global() | ast.Nonlocal():
                 self.globals.update(node.names)
             case (

@@ -78,6 +78,8 @@ class Members:
         """`before` is the name that stands before the dot. MISSING only if nothing could have added the member."""
         if owner is UNKNOWN or owner is None or type(owner) in _NUMBERS or name.startswith("__"):
             return UNKNOWN
+        if isinstance(type(owner).__getattribute__, FunctionType):
+            return UNKNOWN
         found = inspect.getattr_static(owner, name, MISSING)
         if isinstance(owner, EnumType) and name in owner.__members__:
             return owner.__members__[name]
