@@ -26,6 +26,7 @@ from taktline.sim import sim
 from taktline.simulate import simulate
 from taktline.status import status
 from taktline.sweep import sweep
+from taktline.translate import translate
 from taktline.trust import trust
 from taktline.user import user
 
@@ -45,6 +46,7 @@ for command in (
     init,
     check,
     schema,
+    translate,
     probe,
     run,
     sim,

@@ -40,6 +40,22 @@ def test_the_new_machine_is_valid_and_presses_what_it_counts(press, taktline):
     assert display_mistakes(Unit(machine.logic, machine.setup).logic) == []
 
 
+def test_all_of_its_texts_have_their_spanish(press, taktline):
+    lines = taktline("translate", "press", "--plant", press, "--language", "es").stdout.splitlines()
+    assert [line.endswith(" 0 new, 0 to translate.") for line in lines] == [True, True], lines
+
+
+@pytest.mark.parametrize(
+    ("ram_is_up", "words"), [("True", "the next part"), ("False", "an interlock: The belt runs only with the ram up")]
+)
+def test_simulate_ends_on_the_step_or_the_interlock_that_it_waits_for(press, taktline, ram_is_up, words):
+    interlock = "def ram_is_up(self) -> bool:\n        return "
+    make(press, "press/logic.py", f"{interlock}self.ram.is_home", interlock + ram_is_up)
+    told = taktline("simulate", "press", "--plant", press, "--minutes", 0.03).stdout
+    assert told.splitlines()[-1] == f"press is waiting for {words}, in the step Arrive."
+
+
+@pytest.mark.long
 def test_its_own_tests_pass_with_plain_pytest(press):
     assert "4 passed" in run(press, "pytest").stdout
 
