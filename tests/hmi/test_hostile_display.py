@@ -104,6 +104,7 @@ TERMS = st.recursive(
 )
 
 
+@pytest.mark.long
 @given(TERMS)
 def test_no_formula_breaks_a_picture(term):
     with suppress(TooMuch):
