@@ -40,7 +40,7 @@ def problem_at(file: str, line: int, cause: str, remedy: str) -> Problem:
 
 def problem_of(error: BaseException, names: Iterable[str] = (), otherwise: Place | None = None) -> Problem | None:
     """None if neither the error nor `otherwise` gives a place. `names` are those that a wrong key may have meant."""
-    if isinstance(error, AttributeError) and (constructor := _without_super(error.obj, error.name)):
+    if isinstance(error, AttributeError) and (constructor := without_super(error.obj, error.name)):
         cause = f"{constructor.__qualname__} does not call the constructor of its base class"
         remedy = "Begin it with `super().__init__(...)`, and pass on what it was given."
         return problem_at(constructor.__code__.co_filename, constructor.__code__.co_firstlineno, cause, remedy)
@@ -172,7 +172,7 @@ def _how_to_import(error: ImportError) -> str:
     return f"Did you mean {close}?" if close else "Check its spelling, and that its package is installed."
 
 
-def _without_super(owner: object, missing: str | None) -> FunctionType | None:
+def without_super(owner: object, missing: str | None) -> FunctionType | None:
     """The user's constructor, if it leaves out one that would have set the attribute."""
     constructors = [vars(parent).get("__init__") for parent in type(owner).__mro__]
     written = [each for each in constructors if isinstance(each, FunctionType)]

@@ -155,11 +155,20 @@ def test_the_examples_and_earlier_releases_machines_are_valid_and_nothing_is_tou
     assert (done.exit_code, places_in(done.output), set(copy.rglob("*"))) == (0, [], before), done.output
 
 
+def test_an_analogue_signal_is_not_a_number(stamper, taktline):
+    analog = 'air_bar = core.AnalogInput("Air", "bar", (0, 10), optional="none")\n    ram = Cyl'
+    make(stamper, LOGIC, "ram = Cyl", analog)
+    uses = ["self.io.air_bar < 4", "self.io.air_bar == 0", "2 * self.io.air_bar", "self.io.air_bar.on"]
+    right = "self.io.air_bar.below(4) or self.io.air_bar.value < 4"
+    first = make(stamper, LOGIC, "self.alarms.no_carton.trip()", "\n        ".join([*uses, right]))
+    report = taktline("check", stamper).stderr
+    assert places_in(report) == [f"{LOGIC}:{int(first.partition(':')[2]) + n}" for n in range(len(uses))]
+    assert report.count("`.value`, `.above(LIMIT)` or `.below(LIMIT)`") == len(uses)
+
+
 @pytest.mark.long
 def test_a_copy_of_a_shipped_machine_is_checked_as_any_other(folder, taktline):
     copy = shutil.copytree(ROOT / "controller/machines/packer", folder / "boxer")
-    for file in copy.rglob("*.py"):
-        file.write_text(file.read_text().replace("controller.machines.packer", "boxer"))
     plant = SHIPPED_PLANT.read_text().replace("type: packer", "type: boxer.logic:Packer\n    physics: packer")
     (folder / "plant.yaml").write_text(plant)
     file = next(file for file in sorted(copy.rglob("*.py")) if ".lamp_eye.on" in file.read_text())

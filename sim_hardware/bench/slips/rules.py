@@ -15,7 +15,16 @@ from controller.core.logic import Logic
 from controller.core.parameters import Parameters
 from controller.core.signals import Input, Output, Signal, Signals
 from controller.core.timers import Delayed
-from controller.plant.diagnosis import NEVER_WAIT, Advice, closest, kind_of, no_such_member, not_a_truth, uses_of
+from controller.plant.diagnosis import (
+    NEVER_WAIT,
+    Advice,
+    closest,
+    kind_of,
+    no_such_member,
+    not_a_truth,
+    uses_of,
+    without_super,
+)
 from controller.plant.problems import choose_from
 from sim_hardware.bench.slips.source import is_written_by_user
 from sim_hardware.bench.slips.values import MISSING, Literal, plain
@@ -36,7 +45,8 @@ def is_signal(value: Any) -> TypeGuard[Signal]:
 
 
 def member(owner: Any, name: str, found: Any) -> Advice | None:
-    return no_such_member(owner, name) if found is MISSING else None
+    """One that is missing for want of `super().__init__` is left to the run, which names the constructor."""
+    return no_such_member(owner, name) if found is MISSING and not without_super(owner, name) else None
 
 
 def as_truth(value: Any, node: ast.expr) -> Advice | None:
