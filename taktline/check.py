@@ -9,10 +9,12 @@ from taktline.terminal import FAILED, UNUSABLE, PlantArgument, fail, plant_file
 
 def _finders() -> tuple[Callable[[Plant], Iterable[Problem]], ...]:
     """Each looks into a plant that has loaded. What it gives as a `Doubt` is only a warning."""
+    from controller.plant.machine_extensions import slips_in_extensions
+    from sim_hardware.bench.slips.catalogues import slips_in_catalogues
     from sim_hardware.bench.slips.rehearsal import slips_in_programs
     from sim_hardware.models import missing_models
 
-    return missing_models, slips_in_programs
+    return missing_models, slips_in_programs, slips_in_extensions, slips_in_catalogues
 
 
 def _counted(number: int, noun: str) -> str:

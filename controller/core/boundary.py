@@ -93,17 +93,20 @@ def _check_declarations(logic: Logic) -> None:
 
 
 @dataclass
-class _RateLimit:
-    what: str
+class RateLimit:
+    """Allows `MOST_AT_ONCE`, and after those `a_second`."""
+
     a_second: int
     left: float = MOST_AT_ONCE
     counted_at: float = 0.0
 
-    def spend(self, amount: int, now: float) -> None:
+    def allows(self, amount: int, now: float) -> bool:
+        """If it does, the amount is spent."""
         self.left, self.counted_at = min(self.left + (now - self.counted_at) * self.a_second, MOST_AT_ONCE), now
         if amount > self.left:
-            raise Flooding(f"A machine makes at most {self.a_second} {self.what} in a second")
+            return False
         self.left -= amount
+        return True
 
 
 class Boundary:
@@ -113,8 +116,8 @@ class Boundary:
         self._packml = packml
         self._recipes = recipes
         self._sound = _read_shared(logic)
-        self._records = _RateLimit("records, counting one for each kB,", MOST_RECORDS_A_SECOND)
-        self._changes = _RateLimit("changes of its alarms", MOST_CHANGES_A_SECOND)
+        self._records = RateLimit(MOST_RECORDS_A_SECOND)
+        self._changes = RateLimit(MOST_CHANGES_A_SECOND)
         self._reports: dict[str, Event] = {}
         self.now = logic.clock.now
         self.tracking = Tracking(logic)
@@ -184,13 +187,13 @@ class Boundary:
         except (TypeError, ValueError) as error:
             raise ValueError(f"The {event.kind} {name!r} cannot be kept: {error}") from None
         if is_rationed:
-            self._records.spend(1 + size // 1000, self.now)
+            self._spend(self._records, 1 + size // 1000, "records, counting one for each kB,")
         return Event(float(event.t_s), event.kind, name, data)
 
     def count_changes(self, events: list[Event]) -> None:
         """Of alarms, each of which the server must show to all. Those that a client made are not the program's."""
         changes = (event for event in events if getattr(event, "kind", "") == "alarm")
-        self._changes.spend(sum(not event.data.get("client") for event in changes), self.now)
+        self._spend(self._changes, sum(not event.data.get("client") for event in changes), "changes of its alarms")
 
     def ask_for_retained(self) -> None:
         try:
@@ -198,6 +201,10 @@ class Boundary:
         except (TypeError, ValueError) as error:
             raise ValueError(f"What `retained` gives cannot be kept: {error}") from error
         self.retained = given | ({"tracking": registers} if (registers := self.tracking.retained()) else {})
+
+    def _spend(self, limit: RateLimit, amount: int, what: str) -> None:
+        if not limit.allows(amount, self.now):
+            raise Flooding(f"A machine makes at most {limit.a_second} {what} in a second")
 
     def _checked(self, name: str, value: Any, before: Any) -> Any:
         match name:

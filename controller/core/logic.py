@@ -116,7 +116,7 @@ class Logic:
     MAINTENANCE: ClassVar[Mapping[str, Task]] = {}
     #: An action with no argument, which the Start button gives on Local in Starting, Unholding or Execute.
     START_ACTION: ClassVar[str] = ""
-    #: Its picture on the HMI. Without one, it gets gauges and lamps, grouped by part.
+    #: Its picture on the HMI, a `Display`. Without one, it gets gauges and lamps, grouped by part.
     DISPLAY: ClassVar[object] = None
     #: What it adds to the server and the HMI, each by its name or as MODULE:CLASS.
     EXTENSIONS: ClassVar[tuple[str, ...]] = ()

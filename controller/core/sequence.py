@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import Enum
 from operator import attrgetter
 from typing import Any
@@ -14,7 +14,7 @@ from controller.core.context import Context, logic_of
 from controller.core.logic import Logic
 from controller.core.steps import Branch, Step, Time, title_of
 
-__all__ = ["Sequence", "Step", "joined"]
+__all__ = ["Sequence", "Step", "joined", "last_run"]
 
 #: Scan periods that add up to a time exactly must not fall short of it by rounding.
 _ROUNDING_S = 1e-9
@@ -47,6 +47,10 @@ class Sequence:
         self._running: tuple[Sequence, ...] = ()
         self._entered_at = self._counted_at = 0.0
         self._run_for_s = self._alarm_at_s = 0.0
+
+    @property
+    def owner(self) -> object:
+        return self._owner
 
     @property
     def elapsed_s(self) -> float:
@@ -183,6 +187,12 @@ class Sequence:
         )
         branch.title = table.name or title_of(table.owner.replace(".", "_")) or branch.title
         return branch
+
+
+def last_run(sequences: Collection[Sequence]) -> list[Sequence]:
+    """A sequence that the logic has stopped running, while it runs others, is waiting for nothing."""
+    latest = max((sequence._counted_at for sequence in sequences), default=0.0)
+    return [sequence for sequence in sequences if sequence._counted_at == latest]
 
 
 def joined(sequences: list[Sequence]) -> tuple[str, str]:

@@ -16,7 +16,7 @@ from controller.core.packml import ABORT_STATES, STILL
 from controller.core.panel import Panel
 from controller.core.progress import Progress
 from controller.core.repeats import Repeats, Report
-from controller.core.sequence import Sequence, joined
+from controller.core.sequence import Sequence, joined, last_run
 from controller.core.signals import Input, Output, Quality, Signal
 
 T = TypeVar("T")
@@ -127,7 +127,7 @@ class Unit:
         """The active step and what it waits for. This runs the program."""
         if type(self.logic).doing is not Logic.doing:
             return self.logic.doing()
-        sequences = list(self.sequences.by_place().values())
+        sequences = last_run(self.sequences.by_place().values())
         return sequences[0].doing() if len(sequences) == 1 else joined([each for each in sequences if not each.ended])
 
     def _answer(self, order: Order) -> Answer:

@@ -140,8 +140,9 @@ class ScanProcess:
             raise CannotStart(str(error)) from None
         for name, unit in self.scan.units.items():
             if name in stored:
-                for edit in restore(name, unit, self.scan.accounts[name], stored[name]):
-                    self.server_link.note(name, Event(0.0, "record", "edit_overruled", edit))
+                for dropped in restore(name, unit, self.scan.accounts[name], stored[name]):
+                    what = "tracking_lost" if "register" in dropped else "edit_overruled"
+                    self.server_link.note(name, Event(0.0, "record", what, dropped))
 
     def _note(self, machine: str, event: Event) -> None:
         if event.kind != "period":

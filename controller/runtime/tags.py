@@ -16,6 +16,7 @@ from controller.core.orders import Order, Scalar, Verb
 from controller.core.packml import NEXT_COMMAND, STILL, State
 from controller.core.parameters import bounds_of, unit_of
 from controller.core.plain import plain_text
+from controller.core.sequence import last_run
 from controller.core.signals import COUNTER_RANGE, Input, Kind, Quality, Signal
 from controller.core.unit import Unit
 from controller.plant import Machine
@@ -182,10 +183,7 @@ def _account_tags(unit: Unit, account: Account) -> Iterator[Tag]:
 
 
 def _active_steps(unit: Unit) -> str:
-    """A sequence that the logic has stopped running, while it runs others, is waiting for nothing."""
-    tops = unit.sequences.by_place().values()
-    latest = max((top._counted_at for top in tops), default=0.0)
-    sequences = (branch for top in tops if top._counted_at == latest for branch in top.active())
+    sequences = (branch for top in last_run(unit.sequences.by_place().values()) for branch in top.active())
     return _steps_as_json(tuple((each.title, *each.own_step(), depth) for depth, each in sequences))
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from controller.core.boundary import LARGEST_RECORD_BYTES, MOST_AT_ONCE, MOST_RECORDS_A_SECOND
+from controller.core.boundary import LARGEST_RECORD_BYTES, MOST_RECORDS_A_SECOND, RateLimit
 from controller.core.plain import plain_data, plain_text
 from controller.extension import Busy, Invalid, Record, Records, Unavailable
 from controller.server.storage.database import Storage, StorageFailed
@@ -21,7 +21,7 @@ class StoredRecords(Records):
     def __init__(self, machine: str, storage: Storage, client: Callable[[], str]) -> None:
         """`client` tells whose call is running."""
         self._machine, self._storage, self._client = machine, storage, client
-        self._allowance, self._counted_at = float(MOST_AT_ONCE), time.monotonic()
+        self._limit = RateLimit(MOST_RECORDS_A_SECOND)
 
     async def add(self, name: str, /, **data: Any) -> None:
         if "client" in data:
@@ -32,7 +32,8 @@ class StoredRecords(Records):
             raise Invalid(f"The record cannot be kept: {error}") from None
         if self._storage.trouble:
             raise Unavailable(self._storage.trouble)
-        self._spend(1 + size // 1000)
+        if not self._limit.allows(1 + size // 1000, time.monotonic()):
+            raise Busy(f"A machine's extensions add at most {MOST_RECORDS_A_SECOND} records, or kB, in a second")
         event = journal.entry("record", plain_text(name, _LONGEST_NAME), self._machine)
         self._storage.note(event | {"data": {"client": self._client(), **data}})
         if not await self._storage.save():
@@ -56,11 +57,3 @@ class StoredRecords(Records):
             # With `ends` as well, the index begins each page where the last one ended.
             at = rows[-1]["time"]
             search = replace(search, after=(at, rows[-1]["id"]), ends=math.nextafter(at, math.inf))
-
-    def _spend(self, amount: int) -> None:
-        now = time.monotonic()
-        self._allowance = min(self._allowance + (now - self._counted_at) * MOST_RECORDS_A_SECOND, MOST_AT_ONCE)
-        self._counted_at = now
-        if amount > self._allowance:
-            raise Busy(f"A machine's extensions add at most {MOST_RECORDS_A_SECOND} records, or kB, in a second")
-        self._allowance -= amount

@@ -13,11 +13,12 @@ from typing import Any
 from pydantic import BaseModel
 
 from controller.core.boundary import Stalled, Withheld, checked_rate, run_program
+from controller.core.display import display_mistakes
 from controller.core.places import Place, place_of
 from controller.core.stand_in import unit_for
 from controller.core.unit import Unit
 from controller.plant import Machine
-from controller.plant.diagnosis import place_of_class, problem_of
+from controller.plant.diagnosis import place_of_class, problem_at, problem_of
 from controller.plant.extensions import NotFound
 from controller.plant.problems import Doubt, Problem
 from controller.runtime.tags import Tag, logic_tags
@@ -183,6 +184,8 @@ class Inspection:
             for mark in logic.marked("readout").values():
                 reader.read(mark.method, logic, rules.as_number)
             found += slips_in_tables(logic, reader)
+        if self.is_built:
+            found += (problem_at(**vars(mistake)) for mistake in display_mistakes(self._units[0].logic))
         return [*found, *reader.verdicts]
 
 

@@ -32,7 +32,7 @@ def slips_in_tables(logic: Logic, reader: Reader) -> Iterator[Problem]:
             yield _at_step(step, (f"there is no {noun} {name!r}", choose_from(name, known)), name)
         for table in (sequence, *sequence.branches()):
             for step in table.steps.values():
-                yield from _slips_in(step, table._owner, reader)
+                yield from _slips_in(step, table.owner, reader)
 
 
 def _slips_in(step: Step, owner: object, reader: Reader) -> Iterator[Problem]:
