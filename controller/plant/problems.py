@@ -150,6 +150,8 @@ def _explain(model: type[BaseModel], at: Where, error: dict[str, Any]) -> tuple[
         return f"{shown} is not a usable name", "Use up to 40 letters, digits, _ and -, beginning with a letter."
     if kind == "string_type" and not isinstance(given, dict | list | None):
         return f"it is read as {given!s:.60}, and not as text", "Put it in quotes."
+    if kind == "too_short" and given == {}:
+        return "it is empty", f"Give it at least one entry{meaning}."
     if kind in ("dict_type", "model_type"):
         return f"{shown} is not a section", "Write `key: value` lines under it, indented."
     return f"{shown} is not allowed here", f"{error['msg'].replace('Input should be', 'Make it')}{meaning}."

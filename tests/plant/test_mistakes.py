@@ -108,3 +108,8 @@ def test_junk_anywhere_is_loaded_or_explained_but_never_a_traceback(tmp_path, pl
     except PlantError as error:
         explained = all(problem.cause and problem.remedy for problem in error.problems)
     assert explained
+
+
+def test_a_plant_with_no_machine_is_told_so(plant):
+    plant.path.write_text("format: 1\nlinks: {}\ndevices: {}\nmachines: {}\n")
+    assert "machines: it is empty" in [problem.cause for problem in plant.problems()]
