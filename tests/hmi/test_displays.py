@@ -302,7 +302,7 @@ def test_the_manual_shows_every_public_name_in_displays_that_have_no_mistake():
     page, names = (DOCS / "displays.md").read_text("utf-8"), {"__name__": __name__}
     code = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, names)
-    assert [name for name in display.__all__ if name not in names] == ["Mistake"]
+    assert [name for name in display.__all__ if name not in names] == []
     for example in (each for each in names.values() if isinstance(each, Display)):
         bound = bound_display(type("Example", (names["Filler"],), {"DISPLAY": example})(names["setup"]))
         assert (bound.mistakes, json.loads(bound.json)["format"]) == ([], 1)

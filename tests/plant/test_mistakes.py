@@ -111,5 +111,5 @@ def test_junk_anywhere_is_loaded_or_explained_but_never_a_traceback(tmp_path, pl
 
 
 def test_a_plant_with_no_machine_is_told_so(plant):
-    plant.path.write_text("format: 1\nlinks: {}\ndevices: {}\nmachines: {}\n")
-    assert "machines: it is empty" in [problem.cause for problem in plant.problems()]
+    empty = b"format: 1\nlinks: {}\ndevices: {}\nmachines: {}\n"
+    assert "machines: it is empty" in [problem.cause for problem in plant.problems(empty)]
