@@ -2,7 +2,6 @@
 
 from datetime import datetime
 from functools import partial
-from typing import Any
 
 from asyncua import ua
 from nicegui import ui
@@ -11,8 +10,9 @@ from hmi.frame import PRIORITIES
 from hmi.language import Catalogue
 from hmi.link import Refused
 from hmi.pages.journal import Entry, Journal
-from hmi.screen import Screen, View
-from hmi.widgets import box, button, cell, choice, dialog, field, grid, link, marked, moment, panel, rebuild_on, text
+from hmi.rows import live_rows
+from hmi.screen import Action, Screen, View
+from hmi.widgets import box, button, cell, choice, dialog, field, grid, link, marked, moment, panel, text
 
 _STATES = {
     "unacknowledged": "Active, not acknowledged",
@@ -21,7 +21,11 @@ _STATES = {
     "suppressed": "Follows from another",
     "shelved": "Shelved",
 }
+_ACTIVE = ("unacknowledged", "acknowledged")
 _SHELVING_S = {900: "15 min", 3600: "1 h", 4 * 3600: "4 h", 8 * 3600: "8 h"}
+
+#: Its machine, and its name.
+_Alarm = tuple[View, str]
 
 
 async def show(screen: Screen) -> None:
@@ -54,29 +58,25 @@ async def show(screen: Screen) -> None:
 
 
 def _standing(screen: Screen, views: list[View]) -> None:
-    def listed() -> list[tuple[Any, ...]]:
-        found = []
-        for view in views:
-            for name in view.machine.manifest["alarms"]:
-                if (state := view[f"Alarms.{name}"]) in _STATES:
-                    fields = (_field(view, name, each) for each in ("Message", "Comment", "Time"))
-                    found.append((view, name, state, view["FirstOut"] == name, *fields))
-        return found
+    def urgency(alarm: _Alarm) -> tuple[int, ...]:
+        view, name = alarm
+        priority = PRIORITIES.index(view.machine.manifest["alarms"][name]["priority"])
+        return view[f"Alarms.{name}"] in _ACTIVE, priority, view["FirstOut"] == name
 
-    def rows() -> None:
-        def urgency(row: tuple[Any, ...]) -> tuple[int, ...]:
-            view, name, state, is_first, *_ = row
-            priority = PRIORITIES.index(view.machine.manifest["alarms"][name]["priority"])
-            return state in ("unacknowledged", "acknowledged"), priority, is_first
+    def gist(view: View, name: str) -> list[object]:
+        fields = (_field(view, name, each) for each in ("Message", "Comment", "Time"))
+        return [view[f"Alarms.{name}"], view["FirstOut"] == name, *fields]
 
-        for view, name, state, is_first, *_ in sorted(listed(), key=urgency, reverse=True):
-            _row(screen, view, name, state, is_first)
-        if not listed():
-            with box(tag="tr"):
-                text(screen.t("No alarm is active"), tag="td").props("colspan=4")
+    def listed() -> dict[_Alarm, object]:
+        declared = ((view, name) for view in views for name in view.machine.manifest["alarms"])
+        standing = [(view, name) for view, name in declared if view[f"Alarms.{name}"] in _STATES]
+        none.set_visibility(not standing)
+        return {alarm: gist(*alarm) for alarm in sorted(standing, key=urgency, reverse=True)}
 
     with panel(classes="scrolls upper"), grid(screen, ["Alarm", "State", "Cause and remedy", ""]) as body:
-        rebuild_on(screen, body, listed, rows)
+        with box(tag="tr") as none:
+            text(screen.t("No alarm is active"), tag="td").props("colspan=4")
+        live_rows(screen, body, listed, partial(_cells, screen), partial(_keys, screen), main="Acknowledge")
 
 
 def _field(view: View, alarm: str, name: str) -> object:
@@ -84,32 +84,36 @@ def _field(view: View, alarm: str, name: str) -> object:
     return value.Text if isinstance(value, ua.LocalizedText) else value
 
 
-def _row(screen: Screen, view: View, name: str, state: str, is_first: bool) -> None:
-    t, alarm = screen.t, view.machine.manifest["alarms"][name]
-    is_active, at = state in ("unacknowledged", "acknowledged"), _field(view, name, "Time")
-    with marked(box(tag="tr"), "alarm", f"{view.machine.key}.{name}"):
-        with cell("what"):
-            text(
-                f"{view.machine.key}: {view.t(str(_field(view, name, 'Message') or alarm['text']))}",
-                f"now {alarm['priority'] * is_active}",
-            )
-            text(f"{t('Priority')}: {t(alarm['priority'])}" + f" · {t('First out')}" * is_first, "caption")
-        with cell():
-            text(t(_STATES[state]), "value")
-            text(moment(at.timestamp()) if isinstance(at, datetime) else "", "caption tight")
-        with cell():
-            text(f"{view.t(alarm['cause'])} {view.t(alarm['consequence'])}")
-            text(view.t(alarm["remedy"]), "advice")
-            if comment := _field(view, name, "Comment"):
-                text(str(comment), "comment")
-        with cell(), box("keys"):
-            if state.endswith("unacknowledged"):
-                button(screen, "Acknowledge", partial(view.write, "Acknowledge", name), classes="main")
-            button(screen, "Comment", partial(_comment, screen, view, name))
-            if state == "shelved":
-                button(screen, "Unshelve", partial(view.write, "Shelve", f"{name}=0"))
-            else:
-                button(screen, "Shelve", partial(_shelve, screen, view, name))
+def _cells(screen: Screen, standing: _Alarm, row: ui.element) -> None:
+    view, name = standing
+    t, alarm, state = screen.t, view.machine.manifest["alarms"][name], view[f"Alarms.{name}"]
+    marked(row, "alarm", f"{view.machine.key}.{name}")
+    with cell("what"):
+        message = view.t(str(_field(view, name, "Message") or alarm["text"]))
+        text(f"{view.machine.key}: {message}", f"now {alarm['priority'] * (state in _ACTIVE)}")
+        first_out = f" · {t('First out')}" if view["FirstOut"] == name else ""
+        text(f"{t('Priority')}: {t(alarm['priority'])}{first_out}", "caption")
+    with cell():
+        text(t(_STATES[state]), "value")
+        text(moment(at.timestamp()) if isinstance(at := _field(view, name, "Time"), datetime) else "", "caption tight")
+    with cell():
+        text(f"{view.t(alarm['cause'])} {view.t(alarm['consequence'])}")
+        text(view.t(alarm["remedy"]), "advice")
+        if comment := _field(view, name, "Comment"):
+            text(str(comment), "comment")
+
+
+def _keys(screen: Screen, standing: _Alarm) -> dict[str, Action]:
+    view, name = standing
+    state, keys = view[f"Alarms.{name}"], dict[str, Action]()
+    if state.endswith("unacknowledged"):
+        keys["Acknowledge"] = partial(view.write, "Acknowledge", name)
+    keys["Comment"] = partial(_comment, screen, view, name)
+    if state == "shelved":
+        keys["Unshelve"] = partial(view.write, "Shelve", f"{name}=0")
+    else:
+        keys["Shelve"] = partial(_shelve, screen, view, name)
+    return keys
 
 
 def _comment(screen: Screen, view: View, name: str) -> None:

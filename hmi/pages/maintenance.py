@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from hmi.commands import STATES
-from hmi.screen import Screen, View
+from hmi.rows import live_rows
+from hmi.screen import Action, Screen, View
 from hmi.widgets import (
     bar,
     box,
-    button,
     cell,
     cells,
     dialog,
@@ -31,27 +31,28 @@ _INTERVALS = {"days": "days", "running_h": "running hours", "cycles": "products"
 async def show(screen: Screen, view: View) -> None:
     t = screen.t
 
-    def rows() -> None:
-        for task in sorted(json.loads(view["Maintenance"] or "[]"), key=lambda task: -task["share"]):
-            declared = view.machine.manifest["maintenance"][task["task"]]
-            with box(tag="tr"):
-                text(t("Due") if task["due"] else "", f"tight {'low' * task['due']}", "td")
-                cells(
-                    view.t(task["text"]),
-                    " / ".join(f"{declared[key]:.0f} {t(unit)}" for key, unit in _INTERVALS.items() if declared[key]),
-                )
-                with cell("value"):
-                    text(f"{task['share']:.0%}")
-                    bar(task["share"])
-                cells(f"{moment(task['signed_at'])[:16]}, {task['signed_by']}" if task["signed_by"] else t("Never"))
-                with cell():
-                    button(screen, "Sign off", partial(_sign_off, screen, view, task))
+    def tasks() -> dict[str, dict[str, Any]]:
+        found = sorted(json.loads(view["Maintenance"] or "[]"), key=lambda task: -task["share"])
+        return {task["task"]: task for task in found}
+
+    def row(name: str, _: object) -> None:
+        task, declared = tasks()[name], view.machine.manifest["maintenance"][name]
+        text(t("Due") if task["due"] else "", f"tight {'low' * task['due']}", "td")
+        every = " / ".join(f"{declared[key]:.0f} {t(unit)}" for key, unit in _INTERVALS.items() if declared[key])
+        cells(view.t(task["text"]), every)
+        with cell("value"):
+            text(f"{task['share']:.0%}")
+            bar(task["share"])
+        cells(f"{moment(task['signed_at'])[:16]}, {task['signed_by']}" if task["signed_by"] else t("Never"))
+
+    def keys(name: str) -> dict[str, Action]:
+        return {"Sign off": partial(_sign_off, screen, view, tasks()[name])}
 
     has_tasks, headings = bool(view.machine.manifest["maintenance"]), ["", "Task", "Every", "Used up", "Last done", ""]
     with box("columns widest-first"):
         if has_tasks:
             with panel(classes="scrolls"), grid(screen, headings, "roomy") as body:
-                rebuild_on(screen, body, lambda: view["Maintenance"], rows)
+                live_rows(screen, body, tasks, row, keys)
         with box("side"):
             with panel(), box("figures"):
                 figure(screen, view, "Running hours", "RunningHours")

@@ -208,6 +208,26 @@ def test_closing_the_tab_ends_a_jog(panel, demo):
     feeder.wait_for(lambda: not feeder.truth["energised"] and not feeder.read("Jog"))
 
 
+def test_a_press_on_an_alarms_key_is_not_lost_while_other_alarms_come(panel, demo):
+    page, feeder, shaker = panel.page, demo.rig("feeder"), demo.rig("shaker")
+    feeder.inject("guard_open")
+    row = panel.open("/alarms").page.locator('[data-alarm="feeder.guard_open"]')
+    key = row.get_by_role("button", name="Comment").element_handle()
+    shaker.inject("estop")
+    expect(page.locator('[data-alarm="shaker.estop"]')).to_be_visible()
+    feeder.write("Acknowledge", "guard_open")
+    expect(row).not_to_contain_text("not acknowledged")
+    key.click()
+    expect(page.get_by_label("Comment")).to_be_visible()
+
+
+def test_a_maintenance_task_is_signed_off_from_its_row(panel):
+    rows = panel.open("/machine/feeder/maintenance").page.get_by_role("row").filter(has_text="Sign off")
+    panel.press("Sign off", rows.first)
+    panel.confirm("Sign off")
+    expect(rows.filter(has_not_text="Never")).to_have_count(1)
+
+
 def test_markup_stays_text_on_the_page_and_a_formula_stays_text_in_an_export(panel, demo):
     page, feeder = panel.page, demo.rig("feeder")
     panel.log_in(demo.login.user, demo.login.password)
