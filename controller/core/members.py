@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from enum import Enum
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
@@ -33,10 +33,15 @@ def _member(holder: Any, key: Any) -> Any:
 
 
 class Members(Generic[T]):
-    """The places that hold a `kind` once the logic has been built. What is put there later is found too."""
+    """The places that hold a `kind` when it is first asked for. What is put there later is found too."""
 
     def __init__(self, logic: Logic, kind: type[T]) -> None:
         self._logic, self._kind = logic, kind
+
+    @cached_property
+    def _routes(self) -> list[tuple[Any, ...]]:
+        """Not before they are needed: CPython reads attributes more slowly once `__dict__` has been asked for."""
+        logic, kind = self._logic, self._kind
         routes: list[tuple[Any, ...]] = []
         waiting: deque[tuple[tuple[Any, ...], Any]] = deque([((), logic)])
         seen = {id(logic)}
@@ -49,7 +54,7 @@ class Members(Generic[T]):
                         routes.append((*route, key))
                     else:
                         waiting.append(((*route, key), thing))
-        self._routes = tuple(routes)
+        return routes
 
     def by_place(self) -> dict[str, T]:
         """A place is named by the attributes that lead to it, as in `chain.homing`."""
