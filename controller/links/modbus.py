@@ -1,6 +1,6 @@
 """Modbus requests, and the one reply that each may have, whatever the framing.
 
-pymodbus builds the messages. Its client is not used: it repeats writes, and takes short, wrong and late replies.
+pymodbus's client is not used: it repeats writes, and takes short, wrong and late replies.
 """
 
 import struct
@@ -31,13 +31,19 @@ _READS: dict[Function, type[ModbusPDU]] = {
     Function.READ_HOLDING_REGISTERS: register_message.ReadHoldingRegistersRequest,
     Function.READ_INPUT_REGISTERS: register_message.ReadInputRegistersRequest,
 }
-#: For each write: its message, and how many values fit in one.
-_WRITES: dict[Function, tuple[type[ModbusPDU], int]] = {
-    Function.WRITE_COIL: (bit_message.WriteSingleCoilRequest, 1),
-    Function.WRITE_COILS: (bit_message.WriteMultipleCoilsRequest, 1968),
-    Function.WRITE_REGISTER: (register_message.WriteSingleRegisterRequest, 1),
-    Function.WRITE_REGISTERS: (register_message.WriteMultipleRegistersRequest, 123),
+_BIT_WRITES: dict[Function, type[ModbusPDU]] = {
+    Function.WRITE_COIL: bit_message.WriteSingleCoilRequest,
+    Function.WRITE_COILS: bit_message.WriteMultipleCoilsRequest,
 }
+#: For each write: how many values fit in one.
+_MOST_WRITTEN = {
+    Function.WRITE_COIL: 1,
+    Function.WRITE_COILS: 1968,
+    Function.WRITE_REGISTER: 1,
+    Function.WRITE_REGISTERS: 123,
+}
+#: A driver may give a plain number.
+_FUNCTIONS = {int(function): function for function in Function}
 ON_BITS = frozenset({Function.READ_COILS, Function.READ_DISCRETE_INPUTS, Function.WRITE_COIL, Function.WRITE_COILS})
 
 
@@ -57,7 +63,7 @@ class Request(NamedTuple):
 
     @property
     def writes(self) -> bool:
-        return self.function in _WRITES
+        return self.function in _MOST_WRITTEN
 
     @property
     def confirmed_by_copy(self) -> bool:
@@ -91,16 +97,16 @@ def read_request(unit: int, function: Function, address: int, count: int) -> Req
 
 
 def write_request(unit: int, function: Function, address: int, values: Sequence[int]) -> Request:
-    function = Function(function)
-    kind, most = _WRITES[function]
-    if not 1 <= len(values) <= most:
-        raise ValueError(f"function {function:d} writes from 1 to {most} values, not {len(values)}")
-    if function in ON_BITS:
-        message = kind(address=address, bits=[bool(value) for value in values])
+    count, most = len(values), _MOST_WRITTEN[function]
+    if not 1 <= count <= most:
+        raise ValueError(f"function {function:d} writes from 1 to {most} values, not {count}")
+    if function in _BIT_WRITES:
+        pdu = bytes([function]) + _BIT_WRITES[function](address=address, bits=list(map(bool, values))).encode()
+    elif most == 1:
+        pdu = struct.pack(">BHH", function, address, *values)
     else:
-        message = kind(address=address, registers=values)
-    pdu = bytes([function]) + message.encode()
-    return Request(unit, function, address, len(values), pdu, pdu[:5], 5)
+        pdu = struct.pack(f">BHHB{count}H", function, address, count, 2 * count, *values)
+    return Request(unit, _FUNCTIONS[function], address, count, pdu, pdu[:5], 5)
 
 
 class Modbus:
@@ -113,7 +119,8 @@ class Modbus:
 
     async def read(self, unit: int, function: Function, address: int, count: int) -> Sequence[int]:
         request = read_request(unit, function, address, count)
-        reply = _accepted(request, await self._exchange(request))
+        if (reply := await self._exchange(request))[0] & EXCEPTION_FLAG:
+            raise _refusal(request, reply[1])
         if function in ON_BITS:
             bits = int.from_bytes(reply[2:], "little")
             return [bits >> n & 1 for n in range(count)]
@@ -121,15 +128,13 @@ class Modbus:
 
     async def write(self, unit: int, function: Function, address: int, values: Sequence[int]) -> None:
         request = write_request(unit, function, address, values)
-        _accepted(request, await self._exchange(request))
+        if (reply := await self._exchange(request))[0] & EXCEPTION_FLAG:
+            raise _refusal(request, reply[1])
 
     async def close(self) -> None:
         await self._stream.close()
 
 
-def _accepted(request: Request, reply: bytes) -> bytes:
-    if reply[0] & EXCEPTION_FLAG:
-        code = reply[1]
-        meaning = _REFUSALS.get(code, "see its manual")
-        raise LinkError(Trouble.REJECTED, f"unit {request.unit} refused {request}: exception {code}, {meaning}", code)
-    return reply
+def _refusal(request: Request, code: int) -> LinkError:
+    meaning = _REFUSALS.get(code, "see its manual")
+    return LinkError(Trouble.REJECTED, f"unit {request.unit} refused {request}: exception {code}, {meaning}", code)

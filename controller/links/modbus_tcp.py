@@ -3,15 +3,11 @@
 import asyncio
 import struct
 
-from pymodbus.framer import FramerSocket
-from pymodbus.pdu import DecodePDU
-
 from controller.links.modbus import Modbus, Request
 from controller.links.stream import Closed, Stream, shown
 from controller.links.transport import LinkError, Trouble
 from controller.plant.links import ModbusTcpSettings
 
-_FRAMER = FramerSocket(DecodePDU(is_server=False))
 #: Transaction, protocol, the length of what follows, and the unit.
 _HEADER = struct.Struct(">HHHB")
 
@@ -20,6 +16,7 @@ class ModbusTcp(Modbus):
     def __init__(self, settings: ModbusTcpSettings, stream: Stream) -> None:
         super().__init__(stream)
         self._link = settings
+        self._timeout_s, self._gap_s = settings.timeout_ms / 1000, settings.gap_ms / 1000
         self._transaction = 0
         #: The number of the last frame of this exchange that was for another transaction.
         self._stray: int | None = None
@@ -35,14 +32,15 @@ class ModbusTcp(Modbus):
         return await self._ask(request)
 
     async def _ask(self, request: Request) -> bytes:
-        stream, link = self._stream, self._link
+        stream = self._stream
         if self._quiet_until:
             await asyncio.sleep(self._quiet_until - stream.now())
-        await stream.connect()
+        if not stream.is_open:
+            await stream.connect()
         self._transaction, self._stray = self._transaction % 0xFFFF + 1, None
         try:
-            stream.send(_FRAMER.encode(request.pdu, request.unit, self._transaction))
-            deadline = stream.now() + link.timeout_ms / 1000
+            stream.send(_HEADER.pack(self._transaction, 0, len(request.pdu) + 1, request.unit) + request.pdu)
+            deadline = stream.now() + self._timeout_s
             while await stream.listen(deadline):
                 if (reply := self._take_reply(request)) is not None:
                     return reply
@@ -58,8 +56,8 @@ class ModbusTcp(Modbus):
             stream.drop()
             raise
         finally:
-            if link.gap_ms:
-                self._quiet_until = stream.now() + link.gap_ms / 1000
+            if self._gap_s:
+                self._quiet_until = stream.now() + self._gap_s
 
     def _take_reply(self, request: Request) -> bytes | None:
         heard = self._stream.heard

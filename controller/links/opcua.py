@@ -8,7 +8,16 @@ from typing import Any
 import structlog
 from asyncua import ua
 
-from controller.links.opcua_session import Response, Session
+from controller.links.opcua_polling import (
+    READ,
+    WRITE,
+    all_written,
+    numbers_read,
+    read_parameters,
+    write_parameters,
+    write_target,
+)
+from controller.links.opcua_session import Session, decoded
 from controller.links.transport import LinkError, Trouble
 from controller.plant.links import OpcUaSettings
 
@@ -48,38 +57,35 @@ class OpcUa:
         self._session: Session | None = None
         # All three are forgotten with the session: a restarted server may number its namespaces afresh.
         self._namespaces: list[str] = []
-        self._values: dict[str, ua.ReadValueId] = {}
-        self._types: dict[str, ua.VariantType] = {}
+        self._reads: dict[tuple[str, ...], bytes] = {}
+        self._targets: dict[str, tuple[bytes, ua.VariantType]] = {}
         self._bad: set[str] = set()
 
     async def read(self, nodes: Sequence[str]) -> Sequence[float | None]:
-        await self._connect()
-        results = await self._read([self._values.get(node) or self._resolve(node) for node in nodes])
+        if not (self._session and self._session.alive):
+            await self._connect()
+        if (parameters := self._reads.get(key := tuple(nodes))) is None:
+            parameters = self._reads[key] = read_parameters([self._resolve(node) for node in nodes])
+        reply = await self._ask(READ, parameters)
+        if (numbers := numbers_read(reply, len(nodes))) is not None:
+            return numbers
+        results = self._results(reply, ua.ReadResponse, len(nodes))
         values = [number_in(result) for result in results]
-        if None in values:
-            self._log_bad(
-                (node, result) for node, result, value in zip(nodes, results, values, strict=True) if value is None
-            )
+        self._log_bad(
+            (node, result) for node, result, value in zip(nodes, results, values, strict=True) if value is None
+        )
         return values
 
     async def write(self, values: Mapping[str, float]) -> None:
-        await self._connect()
-        if unknown := [node for node in values if node not in self._types]:
+        if not (self._session and self._session.alive):
+            await self._connect()
+        if unknown := [node for node in values if node not in self._targets]:
             await self._learn_types(unknown)
-        request = ua.WriteRequest()
-        request.Parameters.NodesToWrite = [
-            # Many PLCs refuse a value that comes with a status or a timestamp.
-            ua.WriteValue(
-                NodeId=self._values[node].NodeId,
-                AttributeId=ua.AttributeIds.Value,
-                Value=ua.DataValue(self._variant(node, value), None),
-            )
-            for node, value in values.items()
-        ]
-        results = self._counted((await self._ask(request, ua.WriteResponse)).Results, len(values))
-        for node, status in zip(values, results, strict=True):
-            if not status.is_good():
-                raise self._refusal(f"the write to {node}", status.value)
+        reply = await self._ask(WRITE, write_parameters([self._fitted(*each) for each in values.items()]))
+        if not all_written(reply, len(values)):
+            for node, status in zip(values, self._results(reply, ua.WriteResponse, len(values)), strict=True):
+                if not status.is_good():
+                    raise self._refusal(f"the write to {node}", status.value)
 
     async def close(self) -> None:
         session, self._session = self._session, None
@@ -87,10 +93,8 @@ class OpcUa:
             await session.close()
 
     async def _connect(self) -> None:
-        if self._session and self._session.alive:
-            return
         self._drop()
-        self._values, self._types, self._bad = {}, {}, set()
+        self._reads, self._targets, self._bad = {}, {}, set()
         self._session = Session(self._link)
         try:
             await self._session.open()
@@ -105,20 +109,21 @@ class OpcUa:
             self._session.drop()
             self._session = None
 
-    async def _ask(self, request: Any, response_type: type[Response]) -> Response:
+    async def _ask(self, kind: bytes, parameters: bytes) -> bytes:
         assert self._session
         try:
-            return await self._session.ask(request, response_type)
+            return await self._session.ask(kind, parameters)
         except BaseException as error:
             raise self._failure(error, "the request") from None
 
     async def _read(self, wanted: list[ua.ReadValueId]) -> list[ua.DataValue]:
-        request = ua.ReadRequest()
-        request.Parameters.NodesToRead = wanted
-        request.Parameters.TimestampsToReturn = ua.TimestampsToReturn.Neither
-        return self._counted((await self._ask(request, ua.ReadResponse)).Results, len(wanted))
+        return self._results(await self._ask(READ, read_parameters(wanted)), ua.ReadResponse, len(wanted))
 
-    def _counted(self, results: list[Any] | None, asked: int) -> list[Any]:
+    def _results(self, reply: bytes, kind: type[ua.ReadResponse | ua.WriteResponse], asked: int) -> list[Any]:
+        try:
+            results: list[Any] | None = decoded(reply, kind).Results
+        except Exception as error:
+            raise self._failure(error, "the request") from None
         if results is None or len(results) != asked:
             raise LinkError(Trouble.GARBLED, f"{self._link.url} gave {len(results or ())} results for {asked} nodes")
         return results
@@ -139,14 +144,13 @@ class OpcUa:
         except (ua.UaError, ValueError, struct.error):
             message = f"{node!r} is not a node name: write nsu=URI;s=NAME or ns=2;i=7"
             raise LinkError(Trouble.REJECTED, message, ua.StatusCodes.BadNodeIdInvalid) from None
-        self._values[node] = ua.ReadValueId(NodeId=node_id, AttributeId=ua.AttributeIds.Value)
-        return self._values[node]
+        return ua.ReadValueId(NodeId=node_id, AttributeId=ua.AttributeIds.Value)
 
     async def _learn_types(self, nodes: list[str]) -> None:
         values = [self._resolve(node) for node in nodes]
         types = [ua.ReadValueId(NodeId=value.NodeId, AttributeId=ua.AttributeIds.DataType) for value in values]
         results = await self._read(types + values)
-        for node, declared, present in zip(nodes, results, results[len(nodes) :], strict=False):
+        for node, value, declared, present in zip(nodes, values, results, results[len(nodes) :], strict=False):
             if declared.StatusCode and not declared.StatusCode.is_good():
                 raise self._refusal(f"the write to {node}", declared.StatusCode.value)
             named = declared.Value.Value if declared.Value else None
@@ -156,16 +160,16 @@ class OpcUa:
             if kind is None or kind not in _BY_DATA_TYPE.values():
                 message = f"{node} is neither a number nor a Boolean"
                 raise LinkError(Trouble.REJECTED, message, ua.StatusCodes.BadTypeMismatch)
-            self._types[node] = kind
+            self._targets[node] = write_target(value.NodeId, kind), kind
 
-    def _variant(self, node: str, value: float) -> ua.Variant:
-        kind = self._types[node]
+    def _fitted(self, node: str, value: float) -> tuple[bytes, ua.VariantType, float]:
+        target, kind = self._targets[node]
         if kind is _Type.Boolean:
-            return ua.Variant(bool(value), kind)
+            return target, kind, bool(value)
         if kind in _LARGEST and abs(value) < _LARGEST[kind]:
-            return ua.Variant(float(value), kind)
+            return target, kind, float(value)
         if kind in _WHOLE_NUMBERS and math.isfinite(value) and round(value) in _WHOLE_NUMBERS[kind]:
-            return ua.Variant(round(value), kind)
+            return target, kind, round(value)
         raise LinkError(Trouble.REJECTED, f"{value:g} does not fit {node}, a {kind.name}", ua.StatusCodes.BadOutOfRange)
 
     def _log_bad(self, results: Iterable[tuple[str, ua.DataValue]]) -> None:

@@ -2,17 +2,21 @@
 
 import asyncio
 import logging
+import struct
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 from asyncua import Client, ua
+from asyncua.common.utils import Buffer
 from asyncua.crypto import security_policies
 from asyncua.ua import ua_binary
 from cryptography import x509
 from cryptography.hazmat.primitives import serialization
 
+from controller.links.deadline import Deadline
 from controller.links.stream import cause_of
 from controller.links.tcp import forget_on_close, unreachable
 from controller.links.transport import LinkError, Trouble
@@ -25,6 +29,10 @@ _SESSION_TIMEOUT_MS = 10_000
 #: A small controller takes seconds over the public-key steps of a secure login.
 _SECURE_LOGIN_S = 10.0
 _LAST_LOOKS, _LAST_LOOK_S = 4, 0.002
+#: What follows the session's token: the time, a handle, no diagnostics, no audit entry, no timeout, no further header.
+_REQUEST_HEADER = struct.Struct("<qIIiI3x")
+#: OPC UA counts steps of 100 ns from 1601.
+_TICKS_TO_1970 = 116_444_736_000_000_000
 
 _unpack_array = ua_binary.unpack_uatype_array
 
@@ -37,6 +45,15 @@ def _unpack_bounded_array(vtype: ua.VariantType, data: Any) -> list[Any] | None:
 
 
 ua_binary.unpack_uatype_array = _unpack_bounded_array
+
+
+def decoded(reply: bytes, kind: type[Response]) -> Response:
+    """Raises the status of a reply that is not Good, and anything at all for one that makes no sense."""
+    data = Buffer(reply)
+    ua_binary.nodeid_from_binary(data)
+    ua_binary.struct_from_binary(ua.ResponseHeader, data).ServiceResult.check()
+    response: Response = ua_binary.struct_from_binary(kind, Buffer(reply))
+    return response
 
 
 @asynccontextmanager
@@ -71,8 +88,12 @@ class Session:
         self._client.name = self._client.description = "Taktline"
         self._client.application_uri = self._client.product_uri = "urn:taktline:controller"
         self._client.session_timeout = _SESSION_TIMEOUT_MS
-        self._now = asyncio.get_running_loop().time
+        self._loop = asyncio.get_running_loop()
+        self._now = self._loop.time
         self._renew_at = self._used_at = 0.0
+        self._token = b""
+        self._reply: asyncio.Future[Any] | None = None
+        self._deadline, self._looks_left = Deadline(self._look_again), 0
 
     @property
     def alive(self) -> bool:
@@ -99,22 +120,39 @@ class Session:
         await self._leave_gap()
         async with within(self._step_s):
             await client.activate_session(username=link.user, password=password)
+        assert client.uaclient.protocol
+        self._token = ua_binary.nodeid_to_binary(client.uaclient.protocol.authentication_token)
         self._used_at = self._now()
 
-    async def ask(self, request: Any, response_type: type[Response]) -> Response:
+    async def ask(self, kind: bytes, parameters: bytes) -> bytes:
+        """From a request's encoded type and parameters to its whole reply. asyncua only wraps and unwraps them."""
         if self._now() > self._renew_at:
             await self._open_channel(renew=True)
         if self._link.gap_ms:
             await asyncio.sleep(self._used_at + self._link.gap_ms / 1000 - self._now())
-        if not (protocol := self._client.uaclient.protocol):
+        protocol = self._client.uaclient.protocol
+        if not (protocol and protocol.transport):
             raise ConnectionError
-        async with within(self._timeout_s):
-            data = await protocol.send_request(request, timeout=0)
+        protocol.revolve_security_token()
+        protocol._request_id = number = protocol._request_id % 0xFFFFFFFF + 1
+        header = _REQUEST_HEADER.pack(time.time_ns() // 100 + _TICKS_TO_1970, number, 0, -1, 0)
+        message = protocol._connection.message_to_binary(kind + self._token + header + parameters, request_id=number)
+        self._reply = protocol._callbackmap[number] = self._loop.create_future()
+        self._looks_left = _LAST_LOOKS
+        self._deadline.set(self._now() + self._timeout_s)
+        protocol.transport.write(message)
+        reply = bytes(await self._reply)
         self._used_at = self._now()
-        response: Any = ua_binary.struct_from_binary(response_type, data)
-        response.ResponseHeader.ServiceResult.check()
-        answer: Response = response
-        return answer
+        return reply
+
+    def _look_again(self) -> None:
+        """As `within` does, with no timer of its own for each request."""
+        if self._reply and not self._reply.done():
+            self._looks_left -= 1
+            if self._looks_left < 0:
+                self._reply.set_exception(TimeoutError())
+            else:
+                self._deadline.set(self._now() + _LAST_LOOK_S)
 
     async def close(self) -> None:
         """Give the session back, if the server still listens."""
@@ -129,6 +167,7 @@ class Session:
             self.drop()
 
     def drop(self) -> None:
+        self._deadline.cancel()
         protocol = self._client.uaclient.protocol
         if protocol and protocol.transport and not protocol.transport.is_closing():
             forget_on_close(protocol.transport.get_extra_info("socket"))

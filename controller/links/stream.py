@@ -3,7 +3,9 @@
 import asyncio
 import os
 import re
+from collections.abc import Callable
 
+from controller.links.deadline import Deadline
 from controller.links.transport import LinkError, Trouble
 
 #: Several of the longest frames. What a babbling device sends beyond this is dropped.
@@ -22,14 +24,16 @@ class Closed(LinkError):
 class Stream:
     """What arrives gathers in `heard`, until the transport takes it away."""
 
+    #: The event loop's clock, from the first `connect` on.
+    now: Callable[[], float]
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.heard = bytearray()
         self.heard_at = 0.0
         self._fd: int | None = None
         self._waiter: asyncio.Future[None] | None = None
-        self._alarm: asyncio.TimerHandle | None = None
-        self._deadline = 0.0
+        self._deadline = Deadline(self._wake)
         self._loss = ""
         self._used = False
 
@@ -44,14 +48,16 @@ class Stream:
         """Whether bytes that were sent have still not reached the far end."""
         return False
 
-    def now(self) -> float:
-        return self._loop.time()
+    @property
+    def is_open(self) -> bool:
+        return self._fd is not None
 
     async def connect(self) -> bool:
         """Open it unless it is open, and say whether that was needed."""
         if self._fd is not None:
             return False
         self._loop = asyncio.get_running_loop()
+        self.now = self._loop.time
         self._fd = await self._open()
         self._loop.add_reader(self._fd, self._take)
         self.heard.clear()
@@ -64,9 +70,7 @@ class Stream:
             self._loop.remove_reader(self._fd)
             self._fd, self._loss = None, why
             self._release()
-        if self._alarm:
-            self._alarm.cancel()
-            self._alarm = None
+        self._deadline.cancel()
         self._wake()
 
     async def close(self) -> None:
@@ -78,16 +82,14 @@ class Stream:
                 self.drop("it takes no more bytes")
         except OSError as error:
             self.drop(cause_of(error))
-        self._check_open()
+        if self._fd is None:
+            raise self._closed()
 
     async def listen(self, deadline: float) -> bool:
         """Wait for more bytes, and say whether any came in time."""
         before = len(self.heard)
-        self._check_open()
-        if self.now() < deadline:
-            self._deadline = deadline
-            if self._alarm is None or self._alarm.when() > deadline:
-                self._set_alarm()
+        if self._fd is not None and self.now() < deadline:
+            self._deadline.set(deadline)
             self._waiter = self._loop.create_future()
             await self._waiter
         if len(self.heard) == before:
@@ -95,7 +97,8 @@ class Stream:
             self._take()
         if len(self.heard) > before:
             return True
-        self._check_open()
+        if self._fd is None:
+            raise self._closed()
         return False
 
     async def drain(self, silence_s: float, within_s: float) -> None:
@@ -124,27 +127,13 @@ class Stream:
         else:
             self.drop("the far end closed it")
 
-    def _set_alarm(self) -> None:
-        if self._alarm:
-            self._alarm.cancel()
-        self._alarm = self._loop.call_at(self._deadline, self._ring, self._deadline)
-
-    def _ring(self, set_for: float) -> None:
-        """An alarm is left running when its reply comes, and so most ring for an exchange that is long over."""
-        self._alarm = None
-        if self._deadline > set_for:
-            self._set_alarm()
-        else:
-            self._wake()
-
     def _wake(self) -> None:
         if self._waiter and not self._waiter.done():
             self._waiter.set_result(None)
 
-    def _check_open(self) -> None:
-        if self._fd is None:
-            before_a_reply = "" if self._used else ", before any reply"
-            raise Closed(f"lost {self.name}: {self._loss}{before_a_reply}", self._used)
+    def _closed(self) -> Closed:
+        before_a_reply = "" if self._used else ", before any reply"
+        return Closed(f"lost {self.name}: {self._loss}{before_a_reply}", self._used)
 
 
 def shown(heard: bytes | bytearray) -> str:

@@ -7,7 +7,6 @@ from random import Random
 
 import pytest
 from asyncua import ua
-from asyncua.common.utils import Buffer
 from asyncua.ua.ua_binary import struct_to_binary
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -149,8 +148,8 @@ async def test_a_damaged_opc_ua_reply_gives_an_error_or_a_finite_number(wired):
     await link.read(["i=2259"])
     session, reply = link._session, b""
 
-    async def send_request(request, timeout):
-        return Buffer(reply)
+    async def ask(kind, parameters):
+        return reply
 
     async def read_from(data):
         nonlocal reply
@@ -161,7 +160,7 @@ async def test_a_damaged_opc_ua_reply_gives_an_error_or_a_finite_number(wired):
         return struct_to_binary(ua.ReadResponse(Results=list(values)))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(session._client.uaclient.protocol, "send_request", send_request)
+        patch.setattr(session, "ask", ask)
         patch.setattr(session, "drop", lambda: None)
         good, random = ua.DataValue(ua.Variant(1.5)), Random(0)
         sound = response(good, ua.DataValue(ua.Variant(True)))
