@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from enum import IntEnum, StrEnum
 from typing import Any
 
+from controller.core.instances import own_attributes
 from controller.core.orders import Event, Invalid
 from controller.core.plain import plain_text
 from controller.core.signals import declared
@@ -156,10 +157,12 @@ class Alarms:
         self.by_name = {name: copy.copy(alarm) for name, alarm in declared(type(self), Alarm).items()}
         for name, alarm in self.by_name.items():
             alarm.name, alarm.book = name, self
+            own_attributes(alarm)
             setattr(self, name, alarm)
         self.active: list[Alarm] = []
         self.shelved: list[Alarm] = []
         self.reaction = Reaction.NONE
+        self.change_count = 0
         self._settled_at: float | None = None
         #: The first alarm to halt the machine since it last recovered.
         self.first_out: Alarm | None = None
@@ -269,5 +272,6 @@ class Alarms:
                 self._announce(alarm)
 
     def _journal(self, alarm: Alarm, change: str, client: str = "") -> None:
+        self.change_count += 1
         data = {"change": change, **alarm.condition(), "client": client}
         self._events.append(Event(self.clock.now, "alarm", alarm.name, data))

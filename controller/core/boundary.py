@@ -131,9 +131,11 @@ class Boundary:
 
     def check(self) -> None:
         """Raises if a shared member is wrong, after putting it back. It costs little while none has changed."""
-        with suppress(AttributeError):
+        try:
             if all(map(is_, _read_shared(self._logic), self._sound)) and self._logic.clock.now is self.now:
                 return
+        except AttributeError:
+            pass
         if mistakes := self.mend():
             raise TypeError(mistakes[0])
 

@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import BaseModel
 
 from controller.core.alarms import Alarm, Alarms
+from controller.core.instances import own_attributes
 from controller.core.logic import Logic
 from controller.core.signals import Signal, Signals
 
@@ -25,7 +26,7 @@ def _held_by(thing: Any) -> Iterator[tuple[Any, Any]]:
         return islice(thing.items(), _MOST_ITEMS)
     if isinstance(thing, list | tuple):
         return islice(enumerate(thing), _MOST_ITEMS)
-    return iter(() if callable(thing) or isinstance(thing, _NO_PARTS) else getattr(thing, "__dict__", {}).items())
+    return iter(() if callable(thing) or isinstance(thing, _NO_PARTS) else own_attributes(thing).items())
 
 
 def _member(holder: Any, key: Any) -> Any:

@@ -57,10 +57,11 @@ class Progress:
         logic = self._logic
         if self.powering_up:
             return False
-        self._react()
+        if logic.alarms.reaction or logic.starved or logic.blocked or self._resumes_by_itself or not self.permitted:
+            self._react()
         # Completing cannot be suspended, so nothing else would show that it waits.
         logic.alarms.run_out_blocked.when(logic.blocked and logic.state is State.COMPLETING, on_s=_BLOCKED_RUN_OUT_S)
-        if self.sounding:
+        if logic.clock.now < self._horn_until:
             logic.rest()
             return True
         if not self._logic_told:

@@ -10,6 +10,7 @@ from enum import StrEnum
 from numbers import Real
 from typing import Any, ClassVar, NoReturn, TypeVar
 
+from controller.core.instances import own_attributes
 from controller.core.plain import plain_text
 
 COUNTER_RANGE = 1 << 32
@@ -39,6 +40,13 @@ class Freshness:
     age_s: float = 0.0
 
 
+class Qualities:
+    """Counts the changes of quality among one machine's signals, so that no scan need look at each of them."""
+
+    def __init__(self) -> None:
+        self.changes = 0
+
+
 class Signal:
     """`optional` lets a plant leave the signal unwired, and says what is then lost. `forceable` is off for safety.
 
@@ -58,6 +66,7 @@ class Signal:
         self.wired = False
         self.vital = vital
         self.freshness = Freshness()
+        self.qualities = Qualities()
         self.quality = Quality.GOOD
         self.good = True
 
@@ -66,8 +75,11 @@ class Signal:
         return self.freshness.age_s
 
     def invalidate(self, quality: Quality) -> None:
-        self.quality = quality
-        self.good = False
+        self._rate(quality, good=False)
+
+    def _rate(self, quality: Quality, good: bool) -> None:
+        self.quality, self.good = quality, good
+        self.qualities.changes += 1
 
     def _measure_in(self, unit: str, range: tuple[float, float]) -> None:
         if range and not (len(range) == 2 and all(isinstance(end, Real) and not math.isnan(end) for end in range)):
@@ -86,8 +98,8 @@ class Input(Signal):
 
     def update(self, value: float, quality: Quality = Quality.GOOD) -> None:
         self.value = value
-        self.quality = quality
-        self.good = True
+        if quality is not self.quality or not self.good:
+            self._rate(quality, good=True)
 
 
 class DigitalInput(Input):
@@ -150,8 +162,7 @@ class Output(Signal):
         self.value = 0
 
     def validate(self) -> None:
-        self.quality = Quality.GOOD
-        self.good = True
+        self._rate(Quality.GOOD, good=True)
 
     def checked(self, value: Any) -> float:
         """As a device can be given it. Raises if there is no such value."""
@@ -209,13 +220,17 @@ class Signals:
         members: dict[str, Signal | Signals] = declared(type(self), (Signal, Signals))
         for name, prototype in members.items():
             member = copy.deepcopy(prototype)
+            own_attributes(member)
             setattr(self, name, member)
             if isinstance(member, Signals):
                 self.by_name |= {f"{name}_{inner}": signal for inner, signal in member.by_name.items()}
             else:
                 self.by_name[name] = member
+        qualities = Qualities()
         for name, signal in self.by_name.items():
-            signal.name = name
+            signal.name, signal.qualities = name, qualities
+            own_attributes(signal)
+        own_attributes(self)
 
     def __setattr__(self, name: str, value: object) -> None:
         if isinstance(vars(self).get(name), Signal | Signals) and not isinstance(value, Signal | Signals):

@@ -48,6 +48,9 @@ class Unit:
         self._outputs = [signal for signal in logic.io if isinstance(signal, Output)]
         # Recordings name a signal by its place in these lists, so their order stays.
         self._vital = [signal for signal in (*inputs, *self._outputs) if signal.wired and signal.vital]
+        self._qualities = logic.io.safety_ok.qualities
+        self._failed: list[Signal] = []
+        self._quality_changes = -1
         self._actuators = [output for output in self._outputs if output.actuator]
         self.interlocks = {
             name: (mark, [logic.io.by_name[output] for output in mark.outputs])
@@ -70,7 +73,7 @@ class Unit:
         """An exception in the logic aborts this machine and goes no further. Every order still gets its answer."""
         self.boundary.now, was_withheld = now, self.program_withheld
         self.attempt(self._observe, now)
-        answers = [self._answer(order) for order in orders]
+        answers = [self._answer(order) for order in orders] if orders else []
         # A program that has just stalled would cost the others as long again.
         if was_withheld or not self.program_withheld:
             self.attempt(self._act)
@@ -79,6 +82,8 @@ class Unit:
     def take_events(self) -> list[Event]:
         """Those since the last call, as JSON data. Call it before the outputs are written: it may abort the machine."""
         taken: list[Event] = []
+        if not self.logic.events:
+            return taken
         # An abort for a faulty event has events of its own.
         for _ in range(2):
             if not (events := self.logic.events.copy()):
@@ -179,7 +184,10 @@ class Unit:
             postpone_alarms(alarms, now - clock.now)
             self._first_scan_at = clock.now = now
         clock.dt, clock.now = now - clock.now, now
-        failed = [signal for signal in self._vital if not signal.good]
+        if self._quality_changes != self._qualities.changes:
+            self._quality_changes = self._qualities.changes
+            self._failed = [signal for signal in self._vital if not signal.good]
+        failed = self._failed
         if self.progress.powering_up:
             if failed and now - self._first_scan_at < POWER_UP_S:
                 return

@@ -2,7 +2,8 @@
 
 Each message is a line of JSON. The scan sends `values` and `qualities` that have changed (by machine, then tag),
 `retained` data, `events` and `answers`. Its first message has a `greeting` too, with the condition of every alarm.
-The server sends an order, the number of the last event that it has `stored`, or whether its `storage_failed`.
+The server sends an order, the number of the last event that it has `stored`, whether its `storage_failed`, or the
+tags on demand that are being `watched`.
 """
 
 import asyncio
@@ -18,13 +19,12 @@ from typing import Any
 
 import structlog
 
-from controller.core.boundary import Withheld, located
 from controller.core.orders import Answer, Event, Order, Verb
 from controller.core.plain import plain_data
-from controller.core.signals import Quality
 from controller.core.unit import Unit
 from controller.runtime.accounting import Account
 from controller.runtime.backlog import ENTRIES_LOST, Backlog, size_of
+from controller.runtime.changes import Changes
 from controller.runtime.retained import retained_of
 from controller.runtime.scan import Scan
 from controller.runtime.tags import Tag
@@ -36,12 +36,17 @@ MOST_WAITING_EVENTS = 10_000
 LONGEST_MESSAGE = 1 << 30
 _LONGEST_RETAINED = 4_000_000
 PUBLISH_S = 0.04
-_RETAIN_S = 0.25
+#: How often a tag on demand is read while nobody is watching it, which serves the history.
+UNWATCHED_S = 1.0
+_RETAIN_S = 0.28
+_TOGETHER = 5
 _LAST_WORDS_S = 1.0
 _MOST_UNSENT_BYTES = 1 << 20
 _EVENTS_A_MESSAGE, _EVENT_BYTES_A_MESSAGE = 100, 100_000
 #: An order that lay this long in the socket, behind a stalled scan, is no longer what its sender wants.
 ORDER_LIFE_S = 1.0
+
+_as_json = json.JSONEncoder(default=str, check_circular=False, separators=(",", ":")).encode
 
 
 def _backlog() -> Backlog:
@@ -57,24 +62,24 @@ def _retained_text(unit: Unit, account: Account) -> str:
 class ServerLink:
     def __init__(self, scan: Scan, tags: Mapping[str, Mapping[str, Tag]]) -> None:
         self._scan = scan
-        self._tags = tags
-        self._changing = {owner: [tag for tag in its.values() if not tag.fixed] for owner, its in tags.items()}
+        self._changes = {owner: Changes(owner, its_tags) for owner, its_tags in tags.items()}
         self._server: asyncio.StreamWriter | None = None
-        self._sent: dict[str, dict[str, Any]] = {}
-        self._sent_qualities: dict[str, dict[str, Quality]] = {}
         self._sent_retained: dict[str, str] = {}
         self._answers: list[tuple[str, int, Answer]] = []
         self._unsent = _backlog()
         #: The server has these, but may die before it has stored them.
         self._unconfirmed = _backlog()
-        self._failed_tags: set[tuple[str, str]] = set()
         self._events = 0
         #: With an event's number, this tells one that is sent again from a new one.
         self._life = uuid.uuid4().hex
         self._alarm_times: dict[tuple[str, str], float] = {}
-        # Machines take turns, so that no one scan bears the cost of them all.
-        self._scans_a_round = max(1, round(PUBLISH_S / scan.plant.scan_s))
-        self._retained_at = dict.fromkeys(scan.units, 0.0)
+        # Machines take turns, so that no one scan bears the cost of them all. A few together cost less than apart.
+        scans_a_round = max(1, round(PUBLISH_S / scan.plant.scan_s))
+        self._turns: list[list[tuple[int, str]]] = [[] for _ in range(scans_a_round)]
+        for number, owner in enumerate(tags):
+            self._turns[number // _TOGETHER % scans_a_round].append((number, owner))
+        round_s = scans_a_round * scan.plant.scan_s
+        self._rounds_unwatched, self._rounds_retained = round(UNWATCHED_S / round_s), round(_RETAIN_S / round_s)
 
     def note(self, machine: str, event: Event) -> None:
         self._events += 1
@@ -87,9 +92,11 @@ class ServerLink:
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self.hang_up()
         self._server = writer
-        self._sent, self._sent_qualities, self._sent_retained = {}, {}, {}
+        self._sent_retained = {}
+        for changes in self._changes.values():
+            changes.forget()
         self._send_again()
-        writer.write(json.dumps({"greeting": self._greeting()}).encode() + b"\n")
+        self._send({"greeting": self._greeting()})
         self.publish(everything=True)
         try:
             while (line := await reader.readline()).endswith(b"\n"):
@@ -122,21 +129,28 @@ class ServerLink:
 
     def publish(self, everything: bool = False) -> None:
         """Call after every scan. An answer goes with its machine's values, so a client never sees it before them."""
-        if self._server is None or not self._is_heard():
+        if not self._is_heard():
             return
-        message: dict[str, Any] = {"values": {}, "qualities": {}, "retained": {}}
-        answered = {machine for machine, _, _ in self._answers}
-        for turn, name in enumerate(self._tags):
-            urgent = everything or name in answered
-            if urgent or (self._scan.cycles + turn) % self._scans_a_round == 0:
-                self._add_changes(name, message)
-                if name in self._scan.units and (urgent or time.monotonic() - self._retained_at[name] > _RETAIN_S):
-                    self._add_retained(name, message)
-        message["answers"] = [(number, answer.refusal, answer.invalid) for _, number, answer in self._answers]
-        message["events"] = self._next_events() if self._unsent else []
-        self._answers.clear()
-        if parts := {key: part for key, part in message.items() if part}:
-            self._server.write(json.dumps(parts, default=str).encode() + b"\n")
+        message: dict[str, Any] = {}
+        if everything or self._answers:
+            for name in self._changes if everything else {machine for machine, _, _ in self._answers}:
+                self._add_changes(name, message, unwatched_too=True)
+                self._add_retained(name, message)
+        rounds, turn = divmod(self._scan.cycles, len(self._turns))
+        for number, name in self._turns[turn]:
+            self._add_changes(name, message, unwatched_too=(rounds + number) % self._rounds_unwatched == 0)
+            if (rounds + number) % self._rounds_retained == 0:
+                self._add_retained(name, message)
+        if self._answers:
+            message["answers"] = [(number, answer.refusal, answer.invalid) for _, number, answer in self._answers]
+            self._answers.clear()
+        if self._unsent:
+            message["events"] = self._next_events()
+        self._send(message)
+
+    def _send(self, message: dict[str, Any]) -> None:
+        if message and self._server:
+            self._server.write(_as_json(message).encode() + b"\n")
 
     def _is_heard(self) -> bool:
         return self._server is not None and self._server.transport.get_write_buffer_size() <= _MOST_UNSENT_BYTES
@@ -175,41 +189,19 @@ class ServerLink:
         }
         return plain_data(conditions, _MOST_UNSENT_BYTES)[0]
 
-    def _add_changes(self, name: str, message: dict[str, Any]) -> None:
-        sent, sent_qualities = self._sent.setdefault(name, {}), self._sent_qualities.setdefault(name, {})
-        values, qualities = {}, {}
-        for tag in self._changing[name] if sent else self._tags[name].values():
-            before = sent.get(tag.name)
-            try:
-                value: Any = tag.read()
-                if before is None or type(value) is not type(before) or value != before:
-                    value = tag.type.convert(value)
-                quality = tag.quality() if tag.quality else Quality.GOOD
-            except Exception as error:
-                # A readout is the machine author's code, and must not take the scan down with it.
-                value, quality = None, Quality.BAD
-                self._log_once(name, tag, error)
-            if quality is not sent_qualities.get(tag.name):
-                qualities[tag.name] = sent_qualities[tag.name] = quality
-            elif value is before or value == before:
-                continue
-            values[tag.name] = sent[tag.name] = value
+    def _add_changes(self, name: str, message: dict[str, Any], unwatched_too: bool) -> None:
+        values, qualities = self._changes[name].take(unwatched_too)
         if values:
-            message["values"][name] = values
+            message.setdefault("values", {})[name] = values
         if qualities:
-            message["qualities"][name] = qualities
-
-    def _log_once(self, owner: str, tag: Tag, error: Exception) -> None:
-        if (owner, tag.name) not in self._failed_tags and not isinstance(error, Withheld):
-            self._failed_tags.add((owner, tag.name))
-            log.warning("a tag has no usable value", machine=owner, tag=tag.name, why=located(error))
+            message.setdefault("qualities", {})[name] = qualities
 
     def _add_retained(self, name: str, message: dict[str, Any]) -> None:
-        self._retained_at[name] = time.monotonic()
-        unit = self._scan.units[name]
+        if (unit := self._scan.units.get(name)) is None:
+            return
         text = unit.attempt(_retained_text, unit, self._scan.accounts[name])
         if text and text != self._sent_retained.get(name):
-            message["retained"][name] = self._sent_retained[name] = text
+            message.setdefault("retained", {})[name] = self._sent_retained[name] = text
 
     def _receive(self, message: dict[str, Any]) -> None:
         if "stored" in message:
@@ -221,6 +213,9 @@ class ServerLink:
             for unit in self._scan.units.values():
                 unit.storage_failed = message["storage_failed"]
             return
+        if "watched" in message:
+            self._watch(message["watched"], message["number"])
+            return
         machine, fields = message["machine"], message["order"]
         order, reply = (
             Order(**fields | {"verb": Verb(fields["verb"])}),
@@ -230,6 +225,14 @@ class ServerLink:
             reply(Answer("The scan was too busy to take this in time: try again"))
         else:
             self._scan.submit(machine, order, reply)
+
+    def _watch(self, watched: Mapping[str, list[str]], number: int) -> None:
+        """A client is waiting to read them, so this is answered without waiting for the next scan."""
+        message: dict[str, Any] = {"answers": [(number, "", False)]}
+        for owner, changes in self._changes.items():
+            if changes.watch(watched.get(owner, ())):
+                self._add_changes(owner, message, unwatched_too=False)
+        self._send(message)
 
     def _answer(self, machine: str, number: int, answer: Answer) -> None:
         self._answers.append((machine, number, answer))

@@ -9,7 +9,7 @@ from controller.plant.devices import Channel
 from controller.runtime.pacing import Timing
 from controller.runtime.scan import Scan
 from controller.runtime.station import Station
-from controller.runtime.tags import TYPE_OF_KIND, DataType, Tag, machine_tags
+from controller.runtime.tags import TYPE_OF_KIND, DataType, Tag, machine_tags, made_from, source_of
 
 SYSTEM = "System"
 
@@ -31,13 +31,13 @@ def all_tags(scan: Scan, timing: Timing) -> dict[str, dict[str, Tag]]:
 def _system_tags(scan: Scan, timing: Timing) -> Iterator[Tag]:
     count, number = DataType.UINT32, DataType.DOUBLE
     yield Tag("Heartbeat", count, "Counts the scans", lambda: scan.cycles % COUNTER_RANGE)
-    yield Tag("Machines", DataType.STRING, "The machines' names, one a line", lambda: "\n".join(scan.units))
-    yield Tag("Scan.PeriodMs", number, "Period of the scan", lambda: scan.plant.scan_s * 1000, unit="ms")
+    yield Tag("Machines", DataType.STRING, "The machines' names, one a line", lambda: "\n".join(scan.units), fixed=True)
+    yield Tag("Scan.PeriodMs", number, "Period of the scan", lambda: scan.plant.scan_s * 1000, unit="ms", fixed=True)
     yield Tag("Scan.LastMs", number, "From a scan's due time to its decision", lambda: timing.last_s * 1000, unit="ms")
     yield Tag("Scan.WorstMs", number, "The longest of those so far", lambda: timing.worst_s * 1000, unit="ms")
     yield Tag("Scan.Overruns", count, "Scans that ran into the next one", lambda: timing.overruns % COUNTER_RANGE)
     for name, station in scan.stations.items():
-        yield from _device_tags(station)
+        yield from made_from(source_of(station, "online", "trouble", "errors"), _device_tags(station))
         yield from (_channel_tag(station, *entry) for entry in scan.plant.devices[name].channels().items())
 
 
@@ -60,4 +60,4 @@ def _channel_tag(station: Station, name: str, channel: Channel) -> Tag:
 
     path = f"Devices.{station.name}.Channels.{name}"
     meaning = "Raw value, before inversion and scaling"
-    return Tag(path, TYPE_OF_KIND[channel.kind], meaning, read, unit=channel.unit, quality=quality)
+    return Tag(path, TYPE_OF_KIND[channel.kind], meaning, read, unit=channel.unit, quality=quality, on_demand=True)

@@ -2,11 +2,12 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache, lru_cache, partial
+from operator import attrgetter
 from typing import Any
 
 from controller.core.alarms import Alarm
@@ -58,9 +59,17 @@ _BY_PYTHON_TYPE: dict[Any, DataType] = {bool: DataType.BOOLEAN, int: DataType.IN
 TYPE_OF_KIND = {Kind.DIGITAL: DataType.BOOLEAN, Kind.ANALOG: DataType.DOUBLE, Kind.COUNTER: DataType.UINT32}
 
 
+#: Gives, at little cost, something that compares unequal whenever the tags that are made from it may have changed.
+Source = Callable[[], object]
+
+
 @dataclass(frozen=True)
 class Tag:
-    """A tag with a `verb` is writable. `name` lacks the machine's own name in front. A `fixed` one is read once."""
+    """A tag with a `verb` is writable. `name` lacks the machine's own name in front.
+
+    A `fixed` one is read once. One with `sources` is read again when one of those has changed. One that is `on_demand`
+    is read seldom unless a client is watching it. Any other is read in every round.
+    """
 
     name: str
     type: DataType
@@ -71,6 +80,8 @@ class Tag:
     range: tuple[float, float] | None = None
     quality: Callable[[], Quality] | None = None
     fixed: bool = False
+    sources: tuple[Source, ...] = ()
+    on_demand: bool = False
 
     def order(self, value: Scalar, client: str) -> Order:
         assert self.verb is not None, f"{self.name} is not writable"
@@ -113,23 +124,35 @@ def read_declarations(tags: Mapping[str, Tag]) -> None:
 
 def logic_tags(unit: Unit) -> Iterator[Tag]:
     logic = unit.logic
-    yield from _state_tags(unit)
-    yield from _override_tags(unit)
-    yield from _alarm_tags(logic)
-    yield from (_signal_tag(unit, signal) for signal in logic.io if signal.wired)
-    yield from _parameter_tags(logic)
+    state = source_of(unit, "logic.state", "logic.mode", "logic.starved", "logic.blocked", "commands.refusal")
+    counts = source_of(unit, "logic.counts.good", "logic.counts.defective")
+    settings = source_of(unit, "logic.parameters", "logic.recipe_name", "commands.recipes.revision")
+    alarms = source_of(unit, "logic.alarms.change_count", "logic.alarms.first_out")
+
+    def overrides() -> object:
+        return unit.jogging.name, *unit.forcing.forces.values()
+
+    yield from made_from(state, _state_tags(unit))
+    yield from made_from(settings, _recipe_tags(unit))
+    yield from (replace(tag, on_demand=True) for tag in _step_tags(unit))
+    yield from made_from(counts, _count_tags(logic))
+    yield from made_from(overrides, _override_tags(unit))
+    yield from made_from(alarms, _alarm_tags(logic))
+    yield from (_signal_tag(unit, signal, overrides) for signal in logic.io if signal.wired)
+    yield from made_from(settings, _parameter_tags(logic))
     yield from _marked_tags(unit)
+
+
+def source_of(holder: object, *attributes: str) -> Source:
+    return partial(attrgetter(*attributes), holder)
+
+
+def made_from(source: Source, tags: Iterable[Tag]) -> Iterator[Tag]:
+    return (replace(tag, sources=(source,)) for tag in tags)
 
 
 def _state_tags(unit: Unit) -> Iterator[Tag]:
     logic, text, integer = unit.logic, DataType.STRING, DataType.INT32
-    book = unit.commands.recipes
-    book_as_json = lru_cache(maxsize=1)(lambda revision: book.as_json())
-
-    def hindrance() -> str:
-        """Whether a Clear would be taken is no question for the program, which may be waiting for one."""
-        return unit.commands.hindrance() if logic.state is State.ABORTED else unit.ask(unit.commands.hindrance)
-
     yield Tag("State", integer, "PackML state, 1-17", lambda: logic.state.value)
     yield Tag("StateName", text, "PackML state", lambda: logic.state.title)
     yield Tag("Command", integer, "PackML command, 1-10. It reads 0", lambda: 0, Verb.COMMAND, fixed=True)
@@ -137,6 +160,13 @@ def _state_tags(unit: Unit) -> Iterator[Tag]:
     yield Tag("NextCommand", integer, onwards, lambda: int(NEXT_COMMAND.get(logic.state, 0)))
     yield Tag("Refusal", text, "Why the last command was refused", lambda: unit.commands.refusal)
     yield Tag("Mode", integer, "1 Production, 2 Maintenance, 3 Manual", lambda: logic.mode.value, Verb.MODE)
+    yield Tag("Starved", DataType.BOOLEAN, "No product is arriving", lambda: logic.starved)
+    yield Tag("Blocked", DataType.BOOLEAN, "Product cannot leave", lambda: logic.blocked)
+
+
+def _recipe_tags(unit: Unit) -> Iterator[Tag]:
+    logic, text, book = unit.logic, DataType.STRING, unit.commands.recipes
+    book_as_json = lru_cache(maxsize=1)(lambda revision: book.as_json())
     yield Tag("Recipe", text, "The recipe in use", lambda: logic.recipe_name, Verb.RECIPE)
     yield Tag("Recipes", text, "The recipes' names, one a line", lambda: "\n".join(book.by_name))
     recipes = (
@@ -145,13 +175,23 @@ def _state_tags(unit: Unit) -> Iterator[Tag]:
     yield Tag("RecipeBook", text, recipes, lambda: book_as_json(book.revision), Verb.RECIPES)
     edited = "The parameters that differ from the plant file, one a line"
     yield Tag("Edited", text, edited, lambda: "\n".join(unit.edited_parameters()))
+
+
+def _step_tags(unit: Unit) -> Iterator[Tag]:
+    logic, text = unit.logic, DataType.STRING
+
+    def hindrance() -> str:
+        """Whether a Clear would be taken is no question for the program, which may be waiting for one."""
+        return unit.commands.hindrance() if logic.state is State.ABORTED else unit.ask(unit.commands.hindrance)
+
     yield Tag("Hindrance", text, "Why Clear, Start, Unhold or Unsuspend would be refused now", hindrance)
     yield Tag("Step", text, "Current step", lambda: "" if logic.state in STILL else unit.ask(unit.doing)[0])
     yield Tag("WaitingFor", text, "What the machine is waiting for", partial(_waiting_for, unit))
     steps = "JSON: the active step of every sequence and branch, with its sequence, waiting_for and depth"
     yield Tag("Steps", text, steps, lambda: "[]" if logic.state in STILL else unit.ask(_active_steps, unit))
-    yield Tag("Starved", DataType.BOOLEAN, "No product is arriving", lambda: logic.starved)
-    yield Tag("Blocked", DataType.BOOLEAN, "Product cannot leave", lambda: logic.blocked)
+
+
+def _count_tags(logic: Logic) -> Iterator[Tag]:
     yield Tag("Counts.Good", DataType.UINT32, "Good products", lambda: logic.counts.good % COUNTER_RANGE)
     yield Tag("Counts.Defective", DataType.UINT32, "Rejects", lambda: logic.counts.defective % COUNTER_RANGE)
 
@@ -234,7 +274,7 @@ def _alarm_tags(logic: Logic) -> Iterator[Tag]:
         yield Tag(f"Alarms.{alarm.name}", text, alarm.text, partial(state, alarm))
 
 
-def _signal_tag(unit: Unit, signal: Signal) -> Tag:
+def _signal_tag(unit: Unit, signal: Signal, overrides: Source) -> Tag:
     convert: Callable[[float], Scalar] = {Kind.DIGITAL: bool, Kind.ANALOG: float, Kind.COUNTER: int}[signal.kind]
     is_input = isinstance(signal, Input)
 
@@ -247,8 +287,16 @@ def _signal_tag(unit: Unit, signal: Signal) -> Tag:
             return signal.quality
         return Quality.FORCED if signal.name in unit.forcing.forces else Quality.GOOD
 
-    name, data_type = f"Signals.{signal.name}", TYPE_OF_KIND[signal.kind]
-    return Tag(name, data_type, signal.description, read, unit=signal.unit, range=signal.range, quality=quality)
+    return Tag(
+        f"Signals.{signal.name}",
+        TYPE_OF_KIND[signal.kind],
+        signal.description,
+        read,
+        unit=signal.unit,
+        range=signal.range,
+        quality=quality,
+        sources=(source_of(signal, "value", "quality"), overrides),
+    )
 
 
 def _parameter_tags(logic: Logic) -> Iterator[Tag]:
@@ -274,7 +322,7 @@ def _marked_tags(unit: Unit) -> Iterator[Tag]:
     for name, mark in logic.marked("readout").items():
         data_type = _BY_PYTHON_TYPE.get(mark.value_type, DataType.STRING)
         read = partial(unit.ask, mark.method, logic)
-        yield Tag(f"Values.{name}", data_type, mark.description, read, unit=unit_of(name))
+        yield Tag(f"Values.{name}", data_type, mark.description, read, unit=unit_of(name), on_demand=True)
     for name, mark in logic.marked("action").items():
         data_type = _BY_PYTHON_TYPE.get(mark.value_type, DataType.STRING)
         yield Tag(

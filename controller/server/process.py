@@ -1,7 +1,6 @@
 """The server process: the OPC UA server and the database, which follow the scan's messages."""
 
 import asyncio
-import ctypes
 import gc
 from contextlib import ExitStack, closing
 from functools import partial
@@ -15,9 +14,11 @@ from controller.plant import Plant
 from controller.plant.schema import MetricsSettings
 from controller.runtime.child import CannotStart, Supervision
 from controller.runtime.handover import hand_over
+from controller.server import heap
 from controller.server.address_space import AddressSpace
 from controller.server.authentication import Authenticator
 from controller.server.commands.orders import OrderRouter
+from controller.server.demand import Demand
 from controller.server.history.historian import Historian
 from controller.server.history.reads import HistoryReads
 from controller.server.scan_link import ScanLink
@@ -35,7 +36,6 @@ log = structlog.get_logger()
 #: The scan is stopped first, and its last message may still be on its way.
 _LAST_MESSAGE_S = 0.3
 _REVIEW_EVERY_S = 0.5
-_TRIM_EVERY_S = 5.0
 
 
 class ServerProcess:
@@ -71,7 +71,8 @@ class ServerProcess:
             self._samples,
             self._storage.read,
         )
-        core.application = RequestHandler(core.space, address_space.tags, router, address_space.methods, past)
+        self._demand = demand = Demand(plant, address_space.tags, self._scan, core.is_monitored)
+        core.application = RequestHandler(core.space, address_space.tags, router, address_space.methods, past, demand)
         await self._authenticator.read_users()
         await address_space.load()
 
@@ -84,7 +85,7 @@ class ServerProcess:
             raise CannotStart(f"Cannot serve {url}: {error.strerror}. {remedy}") from None
         log.info("serving", url=url, certificate=self._identity.certificate.thumbprint)
         async with asyncio.TaskGroup() as group:
-            jobs = self._scan.run(), self._storage.run(), self._historian.run(), self._review(), _trim_heap()
+            jobs = self._scan.run(), self._storage.run(), self._historian.run(), self._review(), heap.keep_trimming()
             tasks = [group.create_task(job) for job in (*jobs, self._send_heartbeats(supervision))]
             supervision.ready()
             await supervision.stopping.wait()
@@ -107,6 +108,7 @@ class ServerProcess:
         """A user who is removed or changed, and a client that is no longer trusted, lose their sessions."""
         while True:
             await asyncio.sleep(_REVIEW_EVERY_S)
+            self._demand.review()
             await self.address_space.review()
             await self._authenticator.read_users()
             for session in self.server.iserver.sessions:
@@ -119,6 +121,7 @@ class ServerProcess:
         if "greeting" in message:
             self._storage.life = message["greeting"]["life"]
             hand_over(self._socket, {})
+            self._demand.tell_scan()
         self._storage.add(message.get("retained", {}), message.get("events", ()))
         await self.address_space.receive(message)
 
@@ -127,13 +130,6 @@ class ServerProcess:
         hand_over(self._socket, self._storage.retained)
         await self.address_space.lose_scan()
         await self._storage.save()
-
-
-async def _trim_heap() -> None:
-    """Clients that come and go leave holes in glibc's heap, which it would otherwise never give back."""
-    while trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        await asyncio.sleep(_TRIM_EVERY_S)
-        trim(0)
 
 
 def _history(plant: Plant, resources: ExitStack) -> tuple[Historian, Worker | None]:
@@ -176,6 +172,7 @@ def _serve_metrics(plant: Plant, where: MetricsSettings, address_space: AddressS
 
 
 async def run_server(supervision: Supervision, plant: Plant, socket: Path) -> None:
+    heap.return_large_blocks()
     with ExitStack() as resources:
         try:
             process = ServerProcess(plant, socket, resources)

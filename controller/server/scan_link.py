@@ -75,6 +75,17 @@ class ScanLink:
             raise ScanUnavailable
         return answer
 
+    def watch(self, names: dict[str, list[str]]) -> asyncio.Future[Answer | None]:
+        """Names the tags on demand that are being watched, by machine. The scan answers with their values."""
+        number, answered = next(self._numbers), asyncio.get_running_loop().create_future()
+        if self._scan is None:
+            answered.set_result(None)
+        else:
+            self._unanswered[number] = answered
+            answered.add_done_callback(lambda _: self._unanswered.pop(number))
+            self.send({"number": number, "watched": names})
+        return answered
+
     def send(self, message: dict[str, Any]) -> None:
         if self._scan:
             self._scan.write(json.dumps(message).encode() + b"\n")

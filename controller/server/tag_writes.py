@@ -1,11 +1,14 @@
 """A client's write never lands in a node. It becomes an order, and the node changes when the scan says so."""
 
+from collections.abc import Iterable
+
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 
 from controller.server.commands.methods import HALTS, Methods
 from controller.server.commands.orders import Denied, OrderRouter, is_within_rate, require, role_for
 from controller.server.commands.variants import as_journalled, as_meant, is_scalar_of
+from controller.server.demand import Demand
 from controller.server.history.reads import HistoryReads
 from controller.server.plain_tags import PlainTags, TagNode
 from controller.server.stack.application import Caller
@@ -19,13 +22,20 @@ class RequestHandler:
     """The stack's `Application`."""
 
     def __init__(
-        self, space: Space, tags: PlainTags, router: OrderRouter, methods: Methods, history: HistoryReads
+        self,
+        space: Space,
+        tags: PlainTags,
+        router: OrderRouter,
+        methods: Methods,
+        history: HistoryReads,
+        demand: Demand,
     ) -> None:
         self._space = space
         self._tags = tags
         self._router = router
         self._methods = methods
         self._history = history
+        self._demand = demand
 
     def may_use(self, caller: Caller, node: ua.NodeId) -> bool:
         found = self._tags.by_node_id.get(node)
@@ -40,6 +50,9 @@ class RequestHandler:
 
     def is_slow(self, method: ua.NodeId) -> bool:
         return method in self._methods.slow
+
+    async def freshen(self, nodes: Iterable[ua.NodeId]) -> None:
+        await self._demand.freshen(nodes)
 
     async def write(self, caller: Caller, write: ua.WriteValue) -> int:
         node, variant = self._tags.by_node_id.get(write.NodeId), write.Value.Value or ua.Variant()

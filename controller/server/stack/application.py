@@ -1,5 +1,6 @@
 """What the stack asks of the rest of the server."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -60,6 +61,10 @@ class Application(Protocol):
 
     def is_slow(self, method: ua.NodeId) -> bool:
         """Whether the session's later requests must not wait for this method."""
+        ...
+
+    async def freshen(self, nodes: Iterable[ua.NodeId]) -> None:
+        """Their values are about to be read, or monitored."""
         ...
 
     async def write(self, caller: Caller, write: ua.WriteValue) -> int: ...

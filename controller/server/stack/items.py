@@ -58,6 +58,9 @@ class Items:
             raise ServiceError(_Codes.BadMonitoredItemIdInvalid)
         return self._all[number]
 
+    def monitors(self, node: ua.NodeId) -> bool:
+        return self._copies[node] > 0
+
     def create(
         self,
         asked: ua.MonitoredItemCreateRequest,

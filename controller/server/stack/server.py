@@ -16,9 +16,10 @@ from controller.server.stack.application import Application, Authentication
 from controller.server.stack.capabilities import show_capabilities
 from controller.server.stack.channel import Channel
 from controller.server.stack.items import Items
+from controller.server.stack.lean_nodes import LeanNodes, forget_standard_nodes_code
 from controller.server.stack.services import Services
 from controller.server.stack.session import Session
-from controller.server.stack.space import LeanNodes, Space, standard
+from controller.server.stack.space import Space, standard
 from controller.store.certificates import Identity
 
 _Policy = ua.SecurityPolicyType
@@ -46,6 +47,9 @@ class Core(InternalServer):
         """Those that are open and in use: with a connection, or with subscriptions."""
         return [s for s in self.services.sessions if not s.is_closed and (s.channel or s.publisher.subscriptions)]
 
+    def is_monitored(self, node: ua.NodeId) -> bool:
+        return any(items.monitors(node) for _, items in self.all_items())
+
     def all_items(self) -> Iterator[tuple[int, Items]]:
         """By subscription."""
         return ((number, each.items) for number, each in self.services.subscribing.everyones().items())
@@ -65,6 +69,7 @@ class UaServer(Server):
     async def prepare(self, name: str, url: str, identity: Identity, anonymous: bool) -> None:
         core = self.iserver
         await self.init()
+        forget_standard_nodes_code()
         await self.set_application_uri(identity.certificate.uri)
         await self.set_build_info(NAMESPACE, "Taktline", "Taktline", version("taktline"), "", datetime.now(UTC))
         for namespace in (NAMESPACE, PACKML_NAMESPACE):

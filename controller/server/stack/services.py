@@ -57,6 +57,7 @@ class Services:
         self._endpoints, self.authenticator, self._application = endpoints, authenticator, application
         self.sessions = Sessions(authenticator)
         attributes, browser = Attributes(space, lambda *use: application().may_use(*use)), Browser(space)
+        self._attributes = attributes
         self.subscribing = subscribing = Subscribing(self.sessions, attributes)
         served = (
             _Service("FindServers", self._find_servers, takes_session=False, takes_request=True),
@@ -70,11 +71,11 @@ class Services:
             _Service("TranslateBrowsePathsToNodeIds", lambda _, asked: browser.translate(asked)),
             _Service("RegisterNodes", _register_nodes),
             _Service("UnregisterNodes", _unregister_nodes),
-            _Service("Read", lambda session, asked: attributes.read(session.caller, asked)),
+            _Service("Read", self._read),
             _Service("HistoryRead", lambda session, asked: read_history(application(), session.history_reads, asked)),
             _Service("Write", self._write, takes_request=True),
             _Service("Call", self._call, takes_request=True),
-            _Service("CreateMonitoredItems", subscribing.create_items),
+            _Service("CreateMonitoredItems", self._create_items),
             _Service("ModifyMonitoredItems", subscribing.modify_items),
             _Service("SetMonitoringMode", subscribing.set_monitoring_mode),
             _Service("SetTriggering", subscribing.set_triggering),
@@ -149,6 +150,19 @@ class Services:
 
     async def _activate_session(self, asked: ua.ActivateSessionParameters, request: Request) -> Any:
         return ua.ActivateSessionResponse(Parameters=await self.sessions.activate(request, asked))
+
+    # Values
+
+    async def _read(self, session: Session, asked: ua.ReadParameters) -> Iterable[ua.DataValue]:
+        await self._freshen(asked.NodesToRead or ())
+        return self._attributes.read(session.caller, asked)
+
+    async def _create_items(self, session: Session, asked: ua.CreateMonitoredItemsParameters) -> Iterable[Any]:
+        await self._freshen(each.ItemToMonitor for each in asked.ItemsToCreate or ())
+        return self.subscribing.create_items(session, asked)
+
+    async def _freshen(self, wanted: Iterable[ua.ReadValueId]) -> None:
+        await self._application().freshen(each.NodeId for each in wanted if each.AttributeId == ua.AttributeIds.Value)
 
     # Orders. Of a request that its client has given up, only a Stop or an Abort is carried out.
 

@@ -6,14 +6,16 @@ from functools import cache
 from typing import Any
 
 from asyncua import ua
-from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData, NodeManagementService
+from asyncua.server.address_space import AddressSpace, AttributeValue, NodeData
 
 from controller.server.names import OWN_INDEX
 from controller.server.stack.application import status
+from controller.server.stack.lean_nodes import NO_DIMENSIONS, constant, holding, localized, named
 
 _Id, _Type, _Class = ua.AttributeIds, ua.VariantType, ua.NodeClass
 READ, WRITE, HISTORY = 1, 2, 4
 _SUBSCRIBE_AND_HISTORY = 5
+_NO_TYPE = ua.ExpandedNodeId()
 _UNITS = "http://www.opcfoundation.org/UA/units/un/cefact"
 
 
@@ -32,19 +34,6 @@ def own_name(name: str) -> ua.QualifiedName:
 
 def unit_named(symbol: str) -> ua.EUInformation:
     return ua.EUInformation(_UNITS, ua.Int32(-1), ua.LocalizedText(symbol), ua.LocalizedText(symbol))
-
-
-def _attribute(value: Any, variant_type: ua.VariantType) -> AttributeValue:
-    return AttributeValue(ua.DataValue(ua.Variant(value, variant_type)))
-
-
-#: An attribute that never changes is shared by all nodes that have it.
-_constant = cache(_attribute)
-
-
-@cache
-def _text(text: str) -> AttributeValue:
-    return _attribute(ua.LocalizedText(text), _Type.LocalizedText)
 
 
 class Space:
@@ -67,20 +56,20 @@ class Space:
         assert node not in self.nodes, f"{node} is there already"
         data = self.nodes[node] = NodeData(node)
         data.attributes = {
-            _Id.NodeId: _attribute(node, _Type.NodeId),
-            _Id.NodeClass: _constant(node_class, _Type.Int32),
-            _Id.BrowseName: _attribute(name, _Type.QualifiedName),
-            _Id.DisplayName: _text(name.Name),
-            _Id.Description: _text(description),
-            _Id.WriteMask: _constant(0, _Type.UInt32),
-            _Id.UserWriteMask: _constant(0, _Type.UInt32),
+            _Id.NodeId: named(node),
+            _Id.NodeClass: constant(node_class, _Type.Int32),
+            _Id.BrowseName: named(name),
+            _Id.DisplayName: localized(name.Name),
+            _Id.Description: localized(description),
+            _Id.WriteMask: constant(0, _Type.UInt32),
+            _Id.UserWriteMask: constant(0, _Type.UInt32),
         }
         if node_class is _Class.Object:
-            data.attributes[_Id.EventNotifier] = _constant(0, _Type.Byte)
+            data.attributes[_Id.EventNotifier] = constant(0, _Type.Byte)
         elif node_class is _Class.Method:
-            data.attributes |= dict.fromkeys((_Id.Executable, _Id.UserExecutable), _constant(True, _Type.Boolean))
+            data.attributes |= dict.fromkeys((_Id.Executable, _Id.UserExecutable), constant(True, _Type.Boolean))
         elif node_class is not _Class.Variable:
-            data.attributes[_Id.IsAbstract] = _constant(False, _Type.Boolean)
+            data.attributes[_Id.IsAbstract] = constant(False, _Type.Boolean)
         if kind:
             data.references.append(self._reference(standard("HasTypeDefinition"), kind, True))
         self.refer(parent, reference, node)
@@ -106,13 +95,13 @@ class Space:
         code = ua.StatusCodes.BadWaitingForInitialData if value is None else ua.StatusCodes.Good
         self.nodes[node].attributes |= {
             _Id.Value: AttributeValue(ua.DataValue(value, status(code))),
-            _Id.DataType: _constant(data_type, _Type.NodeId),
-            _Id.ValueRank: _constant(len(dimensions) or -1, _Type.Int32),
-            _Id.ArrayDimensions: _attribute(list(dimensions), _Type.UInt32) if dimensions else _NO_DIMENSIONS,
-            _Id.AccessLevel: _constant(access, _Type.Byte),
-            _Id.UserAccessLevel: _constant(access, _Type.Byte),
-            _Id.MinimumSamplingInterval: _constant(0.0, _Type.Double),
-            _Id.Historizing: _constant(bool(access & HISTORY), _Type.Boolean),
+            _Id.DataType: constant(data_type, _Type.NodeId),
+            _Id.ValueRank: constant(len(dimensions) or -1, _Type.Int32),
+            _Id.ArrayDimensions: holding(list(dimensions), _Type.UInt32) if dimensions else NO_DIMENSIONS,
+            _Id.AccessLevel: constant(access, _Type.Byte),
+            _Id.UserAccessLevel: constant(access, _Type.Byte),
+            _Id.MinimumSamplingInterval: constant(0.0, _Type.Double),
+            _Id.Historizing: constant(bool(access & HISTORY), _Type.Boolean),
         }
         return node
 
@@ -130,7 +119,7 @@ class Space:
         )
 
     def set_attribute(self, node: ua.NodeId, attribute: ua.AttributeIds, value: Any, kind: ua.VariantType) -> None:
-        self.nodes[node].attributes[attribute] = _attribute(value, kind)
+        self.nodes[node].attributes[attribute] = holding(value, kind)
 
     def make_notifier(self, node: ua.NodeId) -> None:
         self.set_attribute(node, _Id.EventNotifier, _SUBSCRIBE_AND_HISTORY, _Type.Byte)
@@ -170,40 +159,13 @@ class Space:
         return [link for link in self.nodes[node].references if link.IsForward and link.ReferenceTypeId in kinds]
 
     def _reference(self, reference: ua.NodeId, target: ua.NodeId, is_forward: bool) -> ua.ReferenceDescription:
-        has_type, link = standard("HasTypeDefinition"), ua.ReferenceDescription()
+        has_type, link = standard("HasTypeDefinition"), ua.ReferenceDescription(TypeDefinition=_NO_TYPE)
         kinds = (other.NodeId for other in self.nodes[target].references[:3] if other.ReferenceTypeId == has_type)
         link.ReferenceTypeId, link.IsForward = reference, is_forward
         link.NodeId, link.TypeDefinition = target, next(kinds, link.TypeDefinition)
         link.BrowseName, link.DisplayName = self.read(target, _Id.BrowseName), self.read(target, _Id.DisplayName)
         link.NodeClass = ua.NodeClass(self.read(target, _Id.NodeClass))
         return link
-
-
-_NO_DIMENSIONS = AttributeValue(ua.DataValue(ua.Variant(None, _Type.UInt32, is_array=True)))
-
-
-class LeanNodes(NodeManagementService):
-    """The standard nodes share their constant attributes too, which saves memory and time."""
-
-    def _add_node_attr(
-        self,
-        attributes: Any,
-        nodedata: NodeData,
-        name: str,
-        vtype: ua.VariantType | None = None,
-        add_timestamps: bool = False,
-        is_array: bool = False,
-    ) -> None:
-        if attributes.SpecifiedAttributes & getattr(ua.NodeAttributesMask, name):
-            value = getattr(attributes, name)
-            if name != "Value" and isinstance(value, int | float | ua.NodeId):
-                nodedata.attributes[_Id[name]] = _constant(value, vtype)
-            elif name != "Value" and isinstance(value, ua.LocalizedText):
-                nodedata.attributes[_Id[name]] = _text(value.Text)
-            elif name == "ArrayDimensions" and not value:
-                nodedata.attributes[_Id[name]] = _NO_DIMENSIONS
-            else:
-                super()._add_node_attr(attributes, nodedata, name, vtype, add_timestamps, is_array)
 
 
 class Types:
