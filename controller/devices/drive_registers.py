@@ -6,7 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from controller.devices.driver import DeviceLost
-from controller.devices.generic_modbus import WRITES, Registers, blocks_of, encode
+from controller.devices.generic_modbus import WRITES, Block, Registers, blocks_of, encode
 from controller.devices.registers import ILLEGAL_ADDRESS, ModbusDriver, clamped
 from controller.links.transport import LinkError
 from controller.plant.drive import DriveSettings
@@ -50,6 +50,8 @@ class DriveRegisters:
         self._at = {id(point): places.index(drive.place(point)) for point in polled if point}
         self._fault_at = places.index(at) if drive.fault and (at := drive.place(drive.fault)) in places else None
         self._control, self._reference = drive.place(drive.control), drive.place(drive.reference)
+        #: The requests for each set of places that has been written.
+        self._writes: dict[tuple[Place, ...], list[Block]] = {}
         self._numbers: Sequence[float | None] = ()
         self._status = Status(Stage.NOT_READY, None, None, None)
         #: The watchdog's settings that were found or made right, and so are watched.
@@ -175,13 +177,18 @@ class DriveRegisters:
 
     async def _store(self, values: dict[Place, float]) -> None:
         """Neighbours share a request. The request with the first of them goes first."""
-        only, driver, numbers = self._drive.write_function, self._driver, list(values.values())
-        blocks = blocks_of(list(values), 0, lambda table: 1 if only == 6 else _LONGEST_REQUEST)
-        for block in sorted(blocks, key=lambda block: min(n for n, _ in block.members)):
+        driver, numbers = self._driver, list(values.values())
+        if (blocks := self._writes.get(places := tuple(values))) is None:
+            blocks = self._writes[places] = self._blocks_for(places)
+        for block in blocks:
             words = [word for n, place in block.members for word in encode(numbers[n], place)]
             single, several, _ = WRITES[block.table]
-            function = several if len(words) > 1 or only == 16 else single
+            function = several if len(words) > 1 or self._drive.write_function == 16 else single
             await driver.transport.write(driver.unit, function, block.start, words)
+
+    def _blocks_for(self, places: Sequence[Place]) -> list[Block]:
+        blocks = blocks_of(places, 0, lambda table: 1 if self._drive.write_function == 6 else _LONGEST_REQUEST)
+        return sorted(blocks, key=lambda block: min(n for n, _ in block.members))
 
 
 def _whole(number: float | None) -> int:

@@ -34,6 +34,8 @@ def _reordered(words: Sequence[int], place: Place) -> Sequence[int]:
 
 
 def decode(words: Sequence[int], place: Place) -> float:
+    if place.type == "uint16" and place.order == "ABCD":
+        return words[0]
     number: float = struct.unpack(_FORMATS[place.type], struct.pack(f">{len(words)}H", *_reordered(words, place)))[0]
     return number
 
@@ -98,7 +100,8 @@ class Registers:
             if words != block.last:
                 block.last = words
                 for n, place in block.members:
-                    self._numbers[n] = decode(words[place.cells.start - start : place.cells.stop - start], place)
+                    cells = place.cells
+                    self._numbers[n] = decode(words[cells.start - start : cells.stop - start], place)
         return self._numbers.copy()
 
 

@@ -17,6 +17,7 @@ STOP_KEY = 0xAA55
 WRITES_ONLY = 0xC030
 
 _ZEROS_A_REQUEST = 100
+_READ, _WRITE = Function.READ_INPUT_REGISTERS, Function.WRITE_REGISTERS
 
 
 def _is_tripped(error: LinkError) -> bool:
@@ -66,9 +67,7 @@ class WagoCoupler(ModbusDriver):
             await self._check_watchdog()
         try:
             for part in self._image.writes:
-                await self.transport.write(
-                    self.unit, Function.WRITE_REGISTERS, part.start, words[part.start : part.stop]
-                )
+                await self.transport.write(self.unit, _WRITE, part.start, words[part.start : part.stop])
             if not words and self.watchdog_steps:
                 await self._check_watchdog()
                 await self._trigger()
@@ -111,7 +110,7 @@ class WagoCoupler(ModbusDriver):
         words: list[int] = []
         try:
             for part in image.reads:
-                words += await self.transport.read(self.unit, Function.READ_INPUT_REGISTERS, part.start, len(part))
+                words += await self.transport.read(self.unit, _READ, part.start, len(part))
         except LinkError as error:
             self._doubt(error)
             raise

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import compress
 
 from controller.devices.conversion import WrappingCount
 from controller.devices.registers import clamped, signed
 from controller.plant.channels import SPANS
+from controller.plant.picking import picker
 from controller.plant.wago import WagoSettings
 from controller.plant.wago_modules import Coding, Module, Sizes, Terminal, terminals_of
 
 #: Twelve bits stand in bits 14-3, after the sign.
 _TWELVE_BITS, _FIFTEEN_BITS = 0x7FF8, 0x7FFF
 _FLAGS, _SIGN, _VALUE = 0x0003, 0x8000, 0xFFF8
+_BITS = [1 << bit for bit in range(16)]
 #: Couplers differ in how many words they take in a request. All take this many.
 _LONGEST_REQUEST = 100
 
@@ -19,7 +22,9 @@ _LONGEST_REQUEST = 100
 def _flagged(zero: float, step: float, bipolar: bool, low_is_fault: bool, word: int) -> float | None:
     if word & _FLAGS:
         return None if low_is_fault or word & _VALUE else zero
-    return zero + signed(word & _VALUE) * step if bipolar or word < _SIGN else None
+    if word < _SIGN:
+        return zero + (word & _VALUE) * step
+    return zero + signed(word & _VALUE) * step if bipolar else None
 
 
 def _plain(zero: float, step: float, bipolar: bool, low_is_fault: bool, word: int) -> float | None:
@@ -87,9 +92,7 @@ class ProcessImage:
             each.name: (each.words[0], _ends(each)) for each in terminals if channels[each.name].output
         }
         self._input_bits = list(enumerate(_in_words("di", sizes.input_bits), sizes.input_words))
-        self._output_bits = [
-            [(name, 1 << bit) for bit, name in enumerate(names)] for names in _in_words("do", sizes.output_bits)
-        ]
+        self._output_bits = [picker(names) for names in _in_words("do", sizes.output_bits)]
         self._seen: Sequence[int] = [-1] * sizes.input_image
 
     def decode(self, words: Sequence[int], inputs: dict[str, float | None]) -> None:
@@ -97,7 +100,8 @@ class ProcessImage:
         if words == seen:
             return
         for name, at, read in self._analog_inputs:
-            inputs[name] = read(words[at])
+            if words[at] != seen[at]:
+                inputs[name] = read(words[at])
         for name, places, count in self._counts:
             inputs[name] = count.extended(words[places[0]] | (words[places[1]] << 16 if len(places) > 1 else 0))
         for at, names in self._input_bits:
@@ -111,7 +115,9 @@ class ProcessImage:
         words = [0] * self.sizes.output_words
         for name, (at, ends) in self._analog_outputs.items():
             words[at] = _steps(outputs[name], *ends) << 3 & 0xFFFF
-        return words + [sum([mask for name, mask in bits if outputs[name]]) for bits in self._output_bits]
+        for bits in self._output_bits:
+            words.append(sum(compress(_BITS, bits(outputs))))
+        return words
 
     def as_sent(self, channel: str, value: float) -> float:
         if channel not in self._analog_outputs:

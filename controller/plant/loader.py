@@ -12,6 +12,7 @@ from controller.plant.links import PROTOCOLS, LinkSettings
 from controller.plant.locations import check_locations
 from controller.plant.model import Machine, Plant
 from controller.plant.network import check_network
+from controller.plant.periods import with_own_period
 from controller.plant.problems import Findings, PlantError, Problem, Where, choose_from
 from controller.plant.reading import read_yaml
 from controller.plant.schema import FORMAT, MachineSettings, PlantSettings
@@ -53,6 +54,11 @@ def load_plant(path: Path | str) -> Plant:
     check_network(links, devices, findings)
     wiring = Wiring(devices, findings)
     machines = {name: _machine(name, entry, wiring, findings) for name, entry in _entries(data, "machines").items()}
+    if settings:
+        machines = {
+            name: machine and with_own_period(machine, settings, devices, findings)
+            for name, machine in machines.items()
+        }
     doubts += findings.doubts
     if findings.errors or settings is None:
         # A doubt on the line of an error is likely to be its cause.

@@ -1,5 +1,6 @@
 """A plant that has passed every check, with each name resolved."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -40,10 +41,27 @@ class Machine:
     wires: dict[str, Wire]
     #: What simulates it, where that is not named as its type is.
     physics: str = ""
+    #: It is scanned once in so many of the plant's scans.
+    every: int = 1
 
     @property
     def devices(self) -> list[str]:
         return list(dict.fromkeys(wire.device for wire in self.wires.values()))
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Machines and links that share no link with the rest of the plant."""
+
+    machines: list[str]
+    links: set[str]
+    #: Its links are served once in so many of the plant's scans, which is whenever one of its machines may be due.
+    every: int
+    #: Keeps slow cells out of each other's scans.
+    offset: int
+
+    def is_due(self, cycle: int) -> bool:
+        return (cycle + self.offset) % self.every == 0
 
 
 @dataclass(frozen=True)
@@ -67,17 +85,22 @@ class Plant:
     def devices_on(self, link: str) -> dict[str, DeviceSettings]:
         return {name: device for name, device in self.devices.items() if device.link == link}
 
-    def cells(self) -> list[tuple[list[str], set[str]]]:
-        """The machines and links of each part of the plant that shares no link with the rest."""
-        cells: list[tuple[list[str], set[str]]] = [([], {link}) for link in self.links]
+    def cells(self) -> list[Cell]:
+        groups: list[tuple[list[str], set[str]]] = [([], {link}) for link in self.links]
         for name, machine in self.machines.items():
             links = {self.devices[device].link for device in machine.devices}
-            joined = [cell for cell in cells if cell[1] & links]
-            cells = [cell for cell in cells if cell not in joined]
-            cells.append(
-                ([*(other for cell in joined for other in cell[0]), name], links.union(*(c[1] for c in joined)))
+            joined = [group for group in groups if group[1] & links]
+            groups = [group for group in groups if group not in joined]
+            groups.append(
+                ([*(other for group in joined for other in group[0]), name], links.union(*(g[1] for g in joined)))
             )
-        return cells
+        return [
+            Cell(machines, links, math.gcd(*(self.machines[name].every for name in machines)) or 1, offset)
+            for offset, (machines, links) in enumerate(groups)
+        ]
+
+    def scan_s_of(self, machine: str) -> float:
+        return self.scan_s * self.machines[machine].every
 
     def only(self, *machines: str) -> "Plant":
         """These machines, with the devices and links that they use."""

@@ -102,6 +102,9 @@ class WireSettings(Abridged):
 class MachineSettings(Settings):
     type: str = Field(description="Which logic runs it: a shipped or installed type, or MODULE:CLASS")
     physics: str = Field("", description="What simulates it, as MODULE:CLASS. Default: the type's own")
+    scan_ms: float | None = Field(
+        None, ge=1, le=100, description="Its own scan period, a multiple of the plant's. Default: the plant's"
+    )
     recipe: RecipeName | None = Field(None, description="The recipe at first start. Default: the first one")
     recipes: dict[RecipeName, dict[str, Any]] = Field({}, description="Recipes by name")
     parameters: dict[str, Any] = Field({}, description="Those that differ from their defaults")

@@ -1,9 +1,11 @@
 """Keeps a machine's recent scans in memory, and turns them into a recording when it aborts."""
 
 import json
+from array import array
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 from controller.core.encoding import NotPlainData
@@ -20,25 +22,42 @@ BEFORE_S, AFTER_S = 30.0, 2.0
 SNAPSHOT_EVERY_S = 10.0
 
 
+class _Circumstances(NamedTuple):
+    """What is the same from one scan to the next, as a rule."""
+
+    late: bool = False
+    unstored: bool = False
+    #: Of the inputs, and then of the outputs.
+    qualities: Sequence[Quality] | None = None
+    state: State | None = None
+    orders: Sequence[Order] = ()
+    events: Sequence[Event] = ()
+
+
 class _Scan(NamedTuple):
     now: float = 0.0
     ages: Sequence[float] | None = None
-    late: bool = False
-    unstored: bool = False
     inputs: Sequence[float] | None = None
-    #: Of the inputs, and then of the outputs.
-    qualities: Sequence[Quality] | None = None
-    orders: Sequence[Order] = ()
     outputs: Sequence[float] | None = None
-    state: State | None = None
-    events: Sequence[Event] = ()
+    circumstances: _Circumstances = _Circumstances()
 
 
 @dataclass
 class _Segment:
+    """Its scans stand in columns. An object for each would be walked by every full garbage collection."""
+
     begins_s: float
     state: dict[str, Any]
-    scans: list[_Scan] = field(default_factory=list)
+    #: For each scan: its time, and then the ages.
+    times: "array[float]" = field(default_factory=lambda: array("d"))
+    inputs: list[tuple[float, ...]] = field(default_factory=list)
+    outputs: list[tuple[float, ...]] = field(default_factory=list)
+    circumstances: list[_Circumstances] = field(default_factory=list)
+
+    def scans(self, count: int, ages: int) -> Iterator[_Scan]:
+        for n in range(count):
+            now, *its_ages = self.times[n * (1 + ages) : (n + 1) * (1 + ages)]
+            yield _Scan(now, its_ages, self.inputs[n], self.outputs[n], self.circumstances[n])
 
 
 @dataclass(frozen=True)
@@ -62,7 +81,12 @@ class Recorder:
         self._ages = list({id(signal.freshness): signal.freshness for signal in self._signals}.values())
         self._segments: deque[_Segment] = deque()
         self._stagger_s = stagger_s
-        self._last = _Scan()
+        self._last_inputs: tuple[float, ...] = ()
+        self._last_outputs: tuple[float, ...] = ()
+        self._qualities = unit.logic.io.safety_ok.qualities
+        self._circumstances = _Circumstances()
+        #: What the last circumstances were made from, unless they had orders or events.
+        self._usual: tuple[object, ...] | None = None
         #: When, and the cause if that is known yet.
         self._aborted: tuple[float, str] | None = None
         self.finished: deque[Recording] = deque(maxlen=2)
@@ -85,24 +109,22 @@ class Recorder:
             self.finish()
 
     def note(self, now: float, orders: Sequence[Order], events: Sequence[Event]) -> None:
-        """Call after each step. A list that is as it was in the last scan is shared with it."""
-        unit, last = self._unit, self._last
-        inputs = [signal.value for signal in self._inputs]
-        qualities = [signal.quality for signal in self._signals]
-        outputs = [signal.value for signal in self._outputs]
-        self._last = _Scan(
-            now,
-            [freshness.age_s for freshness in self._ages],
-            unit.running_late,
-            unit.storage_failed,
-            last.inputs if inputs == last.inputs else inputs,
-            last.qualities if qualities == last.qualities else qualities,
-            orders,
-            last.outputs if outputs == last.outputs else outputs,
-            unit.logic.state,
-            tuple(events),
-        )
-        self._segments[-1].scans.append(self._last)
+        """Call after each step. What is as it was in the last scan is shared with it."""
+        unit, segment = self._unit, self._segments[-1]
+        times = array("d", [now, *[freshness.age_s for freshness in self._ages]])
+        if (inputs := tuple([signal.value for signal in self._inputs])) != self._last_inputs:
+            self._last_inputs = inputs
+        if (outputs := tuple([signal.value for signal in self._outputs])) != self._last_outputs:
+            self._last_outputs = outputs
+        usual = (unit.running_late, unit.storage_failed, self._qualities.changes, unit.logic.state)
+        if usual != self._usual or orders or events:
+            self._usual = None if orders or events else usual
+            qualities = [signal.quality for signal in self._signals]
+            self._circumstances = _Circumstances(*usual[:2], qualities, unit.logic.state, orders, tuple(events))
+        segment.times += times
+        segment.inputs.append(self._last_inputs)
+        segment.outputs.append(self._last_outputs)
+        segment.circumstances.append(self._circumstances)
         if events and not self._aborted and any(e.kind == "state" and e.name == State.ABORTING.title for e in events):
             by_command = not unit.logic.alarms.first_out and any(map(_is_an_accepted_abort, events))
             self._aborted = (now, "command" if by_command else "")
@@ -116,8 +138,9 @@ class Recorder:
             (at_s, cause), self._aborted = self._aborted, None
             # Only a relay that opens too briefly for its alarm aborts a machine with neither alarm nor command.
             cause = cause or "safety_relay_open"
-            scans = [scan for segment in self._segments for scan in segment.scans]
-            header = self._header(at_s, cause, len(scans), self._segments[0].state)
+            scans = chain(*(segment.scans(len(segment.inputs), len(self._ages)) for segment in self._segments))
+            count = sum(len(segment.inputs) for segment in self._segments)
+            header = self._header(at_s, cause, count, self._segments[0].state)
             self.finished.append(Recording(self._machine.name, cause, self._lines(header, scans)))
 
     def _header(self, at_s: float, cause: str, scans: int, state: dict[str, Any]) -> dict[str, Any]:
@@ -142,21 +165,22 @@ class Recorder:
             "state": None if self.trouble else state,
         }
 
-    def _lines(self, header: dict[str, Any], scans: list[_Scan]) -> Iterator[str]:
+    def _lines(self, header: dict[str, Any], scans: Iterator[_Scan]) -> Iterator[str]:
         yield json.dumps(header)
         before = _Scan()
         for scan in scans:
+            then, earlier = scan.circumstances, before.circumstances
             line = {
                 "t": scan.now,
                 "ages": scan.ages != before.ages and scan.ages,
-                "late": scan.late,
-                "unstored": scan.unstored,
+                "late": then.late,
+                "unstored": then.unstored,
                 "in": _changes(self._inputs, scan.inputs, before.inputs),
-                "quality": _changes(self._signals, scan.qualities, before.qualities),
-                "orders": [[order.verb, order.value, order.name, order.client] for order in scan.orders],
+                "quality": _changes(self._signals, then.qualities, earlier.qualities),
+                "orders": [[order.verb, order.value, order.name, order.client] for order in then.orders],
                 "out": _changes(self._outputs, scan.outputs, before.outputs),
-                "state": scan.state is not before.state and scan.state and scan.state.title,
-                "alarms": [e.name for e in scan.events if e.kind == "alarm" and e.data["change"] == "raised"],
+                "state": then.state is not earlier.state and then.state and then.state.title,
+                "alarms": [e.name for e in then.events if e.kind == "alarm" and e.data["change"] == "raised"],
             }
             yield json.dumps({key: part for key, part in line.items() if part or key == "t"}, separators=(",", ":"))
             before = scan

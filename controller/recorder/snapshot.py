@@ -15,6 +15,7 @@ from transitions import Machine
 
 from controller.core.boundary import Boundary
 from controller.core.encoding import MISFITS, PLAIN, Encoding, NotPlainData, attributes
+from controller.core.instances import own_attributes
 from controller.core.logic import Logic, Marked
 from controller.core.members import Members
 from controller.core.repeats import Repeats
@@ -130,7 +131,7 @@ class Snapshots:
         elif isinstance(thing, set):
             members = []
         else:
-            self._objects[path] = attributes(thing).copy()
+            self._objects[path] = (own_attributes if hasattr(thing, "__dict__") else attributes)(thing).copy()
             # A step is named by its place in the table, and not by being the first one.
             members = sorted((f".{name}", value) for name, value in self._objects[path].items() if name != "_step")
         self._members[id(thing)] = dict(members)

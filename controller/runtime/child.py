@@ -11,6 +11,7 @@ import pickle
 import selectors
 import signal
 import sys
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pkgutil import resolve_name
@@ -70,9 +71,14 @@ async def _run(job: Job, arguments: tuple[object, ...]) -> int:
     return 0
 
 
-def _precise_loop() -> asyncio.AbstractEventLoop:
+class PreciseLoop(asyncio.SelectorEventLoop):
     """epoll rounds every timer up to a whole millisecond, and select does not."""
-    return asyncio.SelectorEventLoop(selectors.SelectSelector())
+
+    # The same clock, without a call of Python's around it: a scan reads it some sixty times.
+    time = staticmethod(time.monotonic)
+
+    def __init__(self) -> None:
+        super().__init__(selectors.SelectSelector())
 
 
 def main() -> None:
@@ -80,5 +86,5 @@ def main() -> None:
     configure_logging(name, prints=True)
     sys.path += [folder for folder in pickle.load(sys.stdin.buffer) if folder not in sys.path]
     job, arguments, precise = pickle.load(sys.stdin.buffer)
-    with asyncio.Runner(loop_factory=_precise_loop if precise else None) as runner:
+    with asyncio.Runner(loop_factory=PreciseLoop if precise else None) as runner:
         sys.exit(runner.run(_run(resolve_name(job), arguments)))

@@ -5,7 +5,15 @@ from collections.abc import Mapping
 
 from controller.core.signals import COUNTER_RANGE, Freshness, Input, Kind, Output, Quality, Signals
 from controller.plant import Wire
+from controller.plant.picking import picker
 from controller.runtime.station import Station
+
+# Python 3.11 is slow to find a member of an enum.
+_ANALOG, _COUNTER = Kind.ANALOG, Kind.COUNTER
+
+
+def _is_plain(wire: Wire) -> bool:
+    return wire.kind is Kind.DIGITAL and not wire.invert
 
 
 class DeviceImage:
@@ -14,27 +22,31 @@ class DeviceImage:
     def __init__(self, station: Station, signals: Signals, wires: list[Wire]) -> None:
         self.station = station
         self._read, self._written = Freshness(station.name), Freshness(station.name)
-        self._inputs: dict[str, list[tuple[Input, Wire]]] = {}
+        self._inputs: list[tuple[Input, Wire]] = []
         self._outputs: list[tuple[Output, Wire]] = []
         for wire in wires:
             signal = signals.by_name[wire.signal]
             signal.invalidate(Quality.STALE)
             if isinstance(signal, Input):
                 signal.freshness = self._read
-                self._inputs.setdefault(wire.channel, []).append((signal, wire))
+                self._inputs.append((signal, wire))
             elif isinstance(signal, Output):
                 signal.freshness = self._written
                 self._outputs.append((signal, wire))
+        self._pick_inputs = picker([wire.channel for _, wire in self._inputs])
+        self._plain_outputs = [(signal, wire.channel) for signal, wire in self._outputs if _is_plain(wire)]
+        self._converted_outputs = [(signal, wire) for signal, wire in self._outputs if not _is_plain(wire)]
         self._live = False
-        self._seen: dict[str, float | None] = {}
+        #: The channel of each input, when it was last converted.
+        self._seen: tuple[float | None, ...] = (math.nan,) * len(self._inputs)
         self._bouncing: dict[Input, tuple[bool, float]] = {}
         self._losses = 0
 
     def latch(self, now: float) -> None:
         station = self.station
         age_s, unwritten_s = now - station.read_at, now - station.written_at
-        self._read.age_s = age_s if age_s > 0 else 0.0
-        self._written.age_s = unwritten_s if unwritten_s > 0 else 0.0
+        self._read.age_s = age_s if age_s > 0.0 else 0.0
+        self._written.age_s = unwritten_s if unwritten_s > 0.0 else 0.0
         if not station.online or age_s > station.stale_s or station.losses != self._losses:
             self._losses = station.losses
             self._go_stale()
@@ -44,14 +56,11 @@ class DeviceImage:
             for output, _ in self._outputs:
                 output.validate()
         try:
-            channels, seen = station.driver.inputs, self._seen
-            if channels != seen:
-                for channel, readers in self._inputs.items():
-                    value = channels[channel]
-                    if value != seen.get(channel, math.nan):
-                        for signal, wire in readers:
-                            self._convert(value, signal, wire, now)
-                self._seen = channels.copy()
+            if (values := self._pick_inputs(station.driver.inputs)) != self._seen:
+                for value, seen, (signal, wire) in zip(values, self._seen, self._inputs):  # noqa: B905
+                    if value != seen:
+                        self._convert(value, signal, wire, now)
+                self._seen = values
         except Exception as error:
             # The driver has given something that is no number.
             station.lose(now, error)
@@ -64,11 +73,11 @@ class DeviceImage:
             return
         try:
             channels = self.station.driver.outputs
-            for signal, wire in self._outputs:
-                if wire.kind is Kind.DIGITAL:
-                    channels[wire.channel] = (not signal.value) if wire.invert else signal.value
-                else:
-                    channels[wire.channel] = (signal.value - wire.offset) / wire.gain
+            for signal, channel in self._plain_outputs:
+                channels[channel] = signal.value
+            for signal, wire in self._converted_outputs:
+                value = signal.value
+                channels[wire.channel] = not value if wire.invert else (value - wire.offset) / wire.gain
         except Exception as error:
             self.station.lose(self.station.read_at, error)
 
@@ -81,9 +90,9 @@ class DeviceImage:
         if value is None or not math.isfinite(value):
             self._bouncing.pop(signal, None)
             signal.invalidate(Quality.BAD)
-        elif wire.kind is Kind.ANALOG:
+        elif wire.kind is _ANALOG:
             signal.update(float(value) * wire.gain + wire.offset)
-        elif wire.kind is Kind.COUNTER:
+        elif wire.kind is _COUNTER:
             signal.update(int(value) % COUNTER_RANGE)
         elif wire.debounce_s and signal.good:
             self._bouncing[signal] = (bool(value) != wire.invert, now + wire.debounce_s)
@@ -98,13 +107,10 @@ class DeviceImage:
 
     def _go_stale(self) -> None:
         if self._live:
-            self._live, self._seen = False, {}
+            self._live, self._seen = False, (math.nan,) * len(self._inputs)
             self._bouncing.clear()
-            for output, _ in self._outputs:
-                output.invalidate(Quality.STALE)
-            for readers in self._inputs.values():
-                for signal, _ in readers:
-                    signal.invalidate(Quality.STALE)
+            for signal, _ in (*self._outputs, *self._inputs):
+                signal.invalidate(Quality.STALE)
 
 
 def images_of(signals: Signals, wires: Mapping[str, Wire], stations: Mapping[str, Station]) -> list[DeviceImage]:

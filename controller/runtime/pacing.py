@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from controller.plant.links import SerialPortSettings
+from controller.plant.model import Cell
 from controller.runtime.scan import READ_SHARE, Scan
 
 #: The scan counts as running late while more than this share of its recent cycles have overrun.
@@ -63,36 +64,46 @@ class LinkPace:
             self._decision.set_result(None)
 
 
-class Cell:
-    """Machines that share links. They decide as soon as their own inputs are in, and wait for no other cell."""
+class CellPace:
+    """A cell's machines decide as soon as their own inputs are in, and wait for no other cell."""
 
-    def __init__(self, scan: Scan, machines: list[str], links: set[str], on_decided: Callable[[], None]) -> None:
+    def __init__(self, scan: Scan, cell: Cell, on_decided: Callable[["CellPace"], None]) -> None:
+        self.cell = cell
         self._scan = scan
-        self._machines = machines
         self._on_decided = on_decided
         self._now = asyncio.get_running_loop().time
-        deadline_s = scan.plant.scan_s * READ_SHARE
+        self._deadline_s = scan.plant.scan_s * cell.every * READ_SHARE
         self.paces = {
-            name: LinkPace(not isinstance(link, SerialPortSettings), deadline_s, self._has_read)
+            name: LinkPace(not isinstance(link, SerialPortSettings), self._deadline_s, self._has_read)
             for name, link in scan.plant.links.items()
-            if name in links
+            if name in cell.links
         }
         self._awaited: set[LinkPace] = set()
-        self._undecided = False
+        #: The machines that have yet to decide in this cycle, and when they must.
+        self._due: list[str] | None = None
+        self._late_at = 0.0
 
     def begin(self, now: float) -> None:
-        self._undecided = True
-        self._awaited = {pace for pace in self.paces.values() if pace.begin(now)}
+        self.decide()
+        self._due, self._late_at = self._scan.due(self.cell), now + self._deadline_s
+        for pace in self.paces.values():
+            if pace.begin(now):
+                self._awaited.add(pace)
         if not self._awaited:
             self.decide()
 
     def decide(self) -> None:
-        if self._undecided:
-            self._undecided = False
-            self._scan.decide_for(self._machines, self._now())
+        if (due := self._due) is not None:
+            self._due = None
+            self._awaited.clear()
+            self._scan.decide_for(due, self._now())
             for pace in self.paces.values():
                 pace.decided()
-            self._on_decided()
+            self._on_decided(self)
+
+    def decide_unless_it_can_wait(self, until: float) -> None:
+        if until > self._late_at:
+            self.decide()
 
     def _has_read(self, pace: LinkPace) -> None:
         self._awaited.discard(pace)
@@ -107,9 +118,12 @@ class ScanTimer:
         self._scan = scan
         self._loop = asyncio.get_running_loop()
         self._period_s = scan.plant.scan_s
-        self._cells = [Cell(scan, machines, links, self._count_decided) for machines, links in scan.plant.cells()]
-        self.paces = {name: pace for cell in self._cells for name, pace in cell.paces.items()}
-        self._undecided = 0
+        cells = [CellPace(scan, cell, self._note_decided) for cell in scan.cells]
+        self.paces = {name: pace for cell in cells for name, pace in cell.paces.items()}
+        #: A cycle waits for those that have the plant's period. The others may go on through several.
+        self._quick = [each for each in cells if each.cell.every == 1]
+        self._slow = [each for each in cells if each.cell.every > 1]
+        self._undecided: set[CellPace] = set()
         self._all_decided: asyncio.Future[None] = self._loop.create_future()
         self._due_at = self._loop.time()
         self._overran_at: deque[float] = deque()
@@ -119,15 +133,21 @@ class ScanTimer:
         loop = self._loop
         await asyncio.sleep(self._due_at - loop.time())
         now = loop.time()
-        self._undecided, self._all_decided = len(self._cells), loop.create_future()
         self._scan.begin(now)
-        for cell in self._cells:
-            cell.begin(now)
-        deadline = loop.call_at(now + self._period_s * READ_SHARE, self._stop_waiting)
-        await self._all_decided
-        deadline.cancel()
-        for cell in self._cells:
-            cell.decide()
+        self._undecided, self._all_decided = set(self._quick), loop.create_future()
+        for each in self._quick:
+            each.begin(now)
+        for each in self._slow:
+            if each.cell.is_due(self._scan.cycles):
+                each.begin(now)
+            else:
+                each.decide_unless_it_can_wait(now + self._period_s)
+        if self._undecided:
+            deadline = loop.call_at(now + self._period_s * READ_SHARE, self._stop_waiting)
+            await self._all_decided
+            deadline.cancel()
+            for each in self._quick:
+                each.decide()
         self._account(loop.time())
         # Let the links write before the caller does anything else.
         await asyncio.sleep(0)
@@ -139,10 +159,11 @@ class ScanTimer:
             pace.decided()
         await asyncio.sleep(self._period_s)
 
-    def _count_decided(self) -> None:
-        self._undecided -= 1
-        if not self._undecided:
-            self._stop_waiting()
+    def _note_decided(self, cell: CellPace) -> None:
+        if cell in self._undecided:
+            self._undecided.remove(cell)
+            if not self._undecided:
+                self._stop_waiting()
 
     def _stop_waiting(self) -> None:
         if not self._all_decided.done():

@@ -69,7 +69,11 @@ class Poller:
         with suppress(_Stopped):
             while self._running:
                 await pace.next_cycle()
-                await self.read()
+                await self._read_online()
+                for station in self.stations:
+                    if not station.online:
+                        await self._try_absent()
+                        break
                 await pace.decision()
                 await self.write()
         await self._leave_safe()
@@ -82,14 +86,10 @@ class Poller:
             if station.was_online and station.has_outputs:
                 self.unconfirmed[station.name] = station.trouble or "no reply in time"
 
-    async def read(self) -> None:
-        await self._read_online()
-        # One absent device a round, so that the dead cannot starve the living.
-        absent = None
-        for station in self.stations:
-            if not station.online and (absent is None or station.retry_at < absent.retry_at):
-                absent = station
-        if absent and self._now() >= max(absent.retry_at, self._resting_until):
+    async def _try_absent(self) -> None:
+        """One device a round, so that the dead cannot starve the living."""
+        absent = min((each for each in self.stations if not each.online), key=lambda each: each.retry_at)
+        if self._now() >= max(absent.retry_at, self._resting_until):
             await self._write_urgent()
             await self._bring_online(absent)
 
@@ -97,13 +97,9 @@ class Poller:
         for station in self.stations:
             if station.urgent or not self._running or len(self.stations) > 1:
                 await self._write_urgent()
-            now = self._now()
             if station.sits_out:
                 station.sits_out = False
-            elif station.online and (
-                now - station.asked_at >= station.period_s - self._slack_s or not station.period_s
-            ):
-                station.asked_at = now
+            elif station.online and (not station.period_s or station.take_turn(self._now(), self._slack_s)):
                 try:
                     await station.driver.read()
                 except _FAILURES as error:
@@ -115,26 +111,31 @@ class Poller:
 
     async def write(self) -> None:
         for station in self.stations:
-            if station.sits_out and not station.urgent:
+            if station.urgent:
+                await (self._write(station) if station.online else self._write_urgent())
+            elif station.sits_out:
                 station.sits_out = False
-            elif station.online:
+            elif station.online and self._is_due(station):
                 await self._write(station)
-            elif station.urgent:
-                await self._write_urgent()
+
+    def _is_due(self, station: Station) -> bool:
+        try:
+            return (
+                station.driver.outputs != station.written
+                or station.driver.unsettled
+                or self._now() - station.written_at >= station.refresh_s - self._slack_s
+            )
+        except _FAILURES as error:
+            self._failed(station, error, last_success=station.written_at)
+            return False
 
     async def _write(self, station: Station) -> None:
         driver = station.driver
         try:
-            if (
-                driver.outputs != station.written
-                or station.urgent
-                or driver.unsettled
-                or self._now() - station.written_at >= station.refresh_s - self._slack_s
-            ):
-                driver.making_safe |= station.urgent
-                station.written, station.urgent, self._writing = driver.outputs.copy(), False, True
-                await driver.write()
-                station.confirmed, station.written_at, driver.making_safe = station.written, self._now(), False
+            driver.making_safe |= station.urgent
+            station.written, station.urgent, self._writing = driver.outputs.copy(), False, True
+            await driver.write()
+            station.confirmed, station.written_at, driver.making_safe = station.written, self._now(), False
         except _FAILURES as error:
             station.written = {}
             self._failed(station, error, last_success=station.written_at + station.refresh_s)

@@ -8,6 +8,7 @@ from controller.core.stand_in import unit_for
 from controller.devices.catalog import driver_for
 from controller.links.transport import Transport
 from controller.plant import Plant
+from controller.plant.model import Cell
 from controller.recorder.recording import Recorder
 from controller.runtime.accounting import Account
 from controller.runtime.image import images_of
@@ -39,8 +40,10 @@ class Scan:
             name: Station(name, device, driver_for(device, transports[device.link], clocks[device.link]))
             for name, device in plant.devices.items()
         }
+        self.cells = plant.cells()
+        periods_s = {link: plant.scan_s * cell.every for cell in self.cells for link in cell.links}
         self.pollers = {
-            link: Poller([self.stations[name] for name in plant.devices_on(link)], clocks[link], plant.scan_s)
+            link: Poller([self.stations[name] for name in plant.devices_on(link)], clocks[link], periods_s[link])
             for link in plant.links
         }
         self.units = {name: unit_for(machine.logic, machine.setup) for name, machine in plant.machines.items()}
@@ -49,33 +52,51 @@ class Scan:
             for name, unit in self.units.items()
         }
         self.recorders = {
-            name: Recorder(plant.machines[name], unit, plant.scan_s, stagger_s=n * 2 * plant.scan_s)
+            name: Recorder(plant.machines[name], unit, plant.scan_s_of(name), stagger_s=n * 2 * plant.scan_s)
             for n, (name, unit) in enumerate(self.units.items())
             if record
         }
         self.accounts = {name: Account(unit.logic, unit.ideal_per_min) for name, unit in self.units.items()}
         self._waiting: dict[str, list[tuple[Order, Reply]]] = {}
+        self._has_slow_machines = any(machine.every > 1 for machine in plant.machines.values())
+        #: The machines that have been stepped since `between_scans`.
+        self._stepped: list[str] = []
 
     def submit(self, machine: str, order: Order, reply: Reply) -> None:
-        """The order takes effect inside the next scan, which then calls `reply`."""
+        """The order takes effect inside the machine's next scan, which then calls `reply`."""
         if self.closing and not order.halts:
             reply(Answer("The controller is shutting down"))
         else:
             self._waiting.setdefault(machine, []).append((order, reply))
 
+    @property
+    def has_orders(self) -> bool:
+        return bool(self._waiting)
+
     def decide(self, now: float) -> None:
         """A whole cycle, for all machines at once."""
         self.begin(now)
-        self.decide_for(self.units, now)
+        if self._has_slow_machines:
+            self.decide_for([name for cell in self.cells for name in self.due(cell)], now)
+        else:
+            self.decide_for(self.units, now)
 
     def begin(self, now: float) -> None:
         if not self.cycles:
-            self._serve_recorders(now)
+            for name, recorder in self.recorders.items():
+                self.units[name].attempt(recorder.between_scans, now)
         self.cycles += 1
+
+    def due(self, cell: Cell) -> list[str]:
+        """Those of its machines that are stepped in this cycle."""
+        if not self._has_slow_machines:
+            return cell.machines
+        return [name for name in cell.machines if (self.cycles + cell.offset) % self.plant.machines[name].every == 0]
 
     def decide_for(self, machines: Iterable[str], now: float) -> None:
         for name in machines:
             unit, images = self.units[name], self._images[name]
+            self._stepped.append(name)
             for image in images:
                 image.latch(now)
             orders: Sequence[Order] = ()
@@ -98,11 +119,10 @@ class Scan:
 
     def between_scans(self, now: float) -> None:
         """Work that can wait until the outputs have been written."""
-        for name, account in self.accounts.items():
-            if period := self.units[name].attempt(account.note):
+        stepped, self._stepped = self._stepped, []
+        for name in stepped:
+            unit = self.units[name]
+            if period := unit.attempt(self.accounts[name].note):
                 self._observer(name, period)
-        self._serve_recorders(now)
-
-    def _serve_recorders(self, now: float) -> None:
-        for name, recorder in self.recorders.items():
-            self.units[name].attempt(recorder.between_scans, now)
+            if self.recorders:
+                unit.attempt(self.recorders[name].between_scans, now)

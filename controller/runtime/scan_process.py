@@ -87,16 +87,22 @@ class ScanProcess:
                 if owner.done():
                     owner.result()
 
+    async def _scan_every_machine(self) -> None:
+        """Until each has taken the orders that wait for it."""
+        await self._cycle()
+        while self.scan.has_orders:
+            await self._cycle()
+
     async def _stop_machines(self) -> None:
         log.info("stopping the machines")
         self.scan.closing = True
         self._command_all(Command.STOP, even_if_still=True)
         gives_up_at = self._loop.time() + STOP_WITHIN_S
-        await self._cycle()
+        await self._scan_every_machine()
         while self._moving() and self._loop.time() < gives_up_at and not self._supervision.hurried:
             await self._cycle()
         self._command_all(Command.ABORT)
-        await self._cycle()
+        await self._scan_every_machine()
         for name, account in self.scan.accounts.items():
             if period := self.scan.units[name].attempt(account.close):
                 self._note(name, period)

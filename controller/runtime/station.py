@@ -38,7 +38,7 @@ class Station:
         self.losses = 0
         self.errors = 0
         self.trouble = "not tried yet"
-        self.read_at = self.asked_at = self.written_at = self.lost_at = self.retry_at = -math.inf
+        self.read_at = self._asked_at = self.written_at = self.lost_at = self.retry_at = -math.inf
         #: Until then, a device that was lost may still hold its outputs.
         self.may_be_on_until = -math.inf
         self._off: dict[str, float] = {name: 0 for name, channel in settings.channels().items() if channel.output}
@@ -56,6 +56,12 @@ class Station:
     @property
     def has_outputs(self) -> bool:
         return bool(self._off)
+
+    def take_turn(self, now: float, slack_s: float) -> bool:
+        """Whether a device that has a period of its own is to be read now."""
+        if is_due := now - self._asked_at >= self.period_s - slack_s:
+            self._asked_at = now
+        return is_due
 
     def found(self, now: float) -> None:
         self.read_at = self.written_at = now

@@ -46,7 +46,7 @@ class VirtualPlant:
         self.now = 0.0
         self.events: dict[str, list[Event]] = {name: [] for name in plant.machines}
         self.world = World(plant, seed, partial(VirtualScreen, self))
-        links = {
+        self.links = links = {
             name: VIRTUAL_LINKS[link.carries](plant, name, self.world.emulators) for name, link in plant.links.items()
         }
         self.scan = Scan(plant, links, {name: link.now for name, link in links.items()}, self._note, record)
@@ -56,25 +56,32 @@ class VirtualPlant:
         }
         for name, link in links.items():
             link.start(self.scan.pollers[name])
-        self._links = list(links.values())
+        cells = {link: cell for cell in self.scan.cells for link in cell.links}
+        self._paces = [
+            (link, cells[name], plant.scan_s * cells[name].every * READ_SHARE) for name, link in links.items()
+        ]
 
     def tick(self) -> None:
         """One scan period."""
         period = self.plant.scan_s
-        now = self.now = (self.scan.cycles + 1) * period
+        cycle = self.scan.cycles + 1
+        now = self.now = cycle * period
         self.world.advance(period)
-        for link in self._links:
-            link.before_decision(now, now + period * READ_SHARE)
+        for link, cell, deadline_s in self._paces:
+            if cell.every == 1 or cell.is_due(cycle):
+                link.before_decision(now, now + deadline_s)
         self.scan.decide(now)
-        for link in self._links:
+        for link, _, _ in self._paces:
             link.after_decision(now + period)
         self.scan.between_scans(now)
 
     def write(self, machine: str, tag: str, value: Scalar, client: str = "bench") -> Answer:
-        """Write a tag, and run the scan that answers."""
+        """Write a tag, and scan until the machine has answered."""
         answers: list[Answer] = []
         self.scan.submit(machine, self.tags[machine][tag].order(value, client), answers.append)
         self.tick()
+        while not answers:
+            self.tick()
         return answers[0]
 
     def _note(self, machine: str, event: Event) -> None:

@@ -5,10 +5,9 @@ own time, which runs ahead of the scan's by the delays that it has met. Each fau
 and raises the error, that it does on the wire.
 """
 
-from collections.abc import Awaitable, Callable, Generator, Mapping, Sequence
-from enum import Enum, auto
-from types import coroutine
-from typing import TypeVar
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from operator import methodcaller
+from typing import Any, TypeVar
 
 from controller.links.transport import Function, LinkError, Trouble
 from controller.plant import Plant
@@ -36,16 +35,15 @@ _BAD_NODE_ID_UNKNOWN, _BAD_NOT_WRITABLE = 0x80340000, 0x803B0000
 _BIT_FUNCTIONS = (Function.READ_COILS, Function.READ_DISCRETE_INPUTS, Function.WRITE_COILS)
 
 
-class Waiting(Enum):
-    CYCLE = auto()
-    DECISION = auto()
-    WIRE = auto()
+class _Pause(tuple[str]):
+    """Awaiting one hands its reason to whoever resumes the owner. An empty one does not pause."""
+
+    __await__: Any = tuple.__iter__
 
 
-@coroutine
-def _pause(reason: Waiting | None) -> Generator[Waiting, None, None]:
-    if reason:
-        yield reason
+_CYCLE, _DECISION, _WIRE = "the next cycle", "the decision", "the wire"
+_FOR_CYCLE, _FOR_DECISION, _FOR_WIRE = (_Pause([reason]) for reason in (_CYCLE, _DECISION, _WIRE))
+_NO_PAUSE = _Pause()
 
 
 class VirtualLink:
@@ -70,7 +68,7 @@ class VirtualLink:
 
     def before_decision(self, now: float, deadline: float) -> None:
         self._decided, self._horizon = False, deadline
-        if self._waiting is Waiting.CYCLE:
+        if self._waiting is _CYCLE:
             if self.time < now:
                 self.time = now
             self._waiting = self._owner.send(None)
@@ -79,28 +77,21 @@ class VirtualLink:
 
     def after_decision(self, next_cycle: float) -> None:
         self._decided, self._horizon = True, next_cycle
-        if self._waiting is not Waiting.CYCLE and self.time <= next_cycle:
+        if self._waiting is not _CYCLE and self.time <= next_cycle:
             self._waiting = self._owner.send(None)
 
     def next_cycle(self) -> Awaitable[None]:
-        return _pause(Waiting.CYCLE)
+        return _FOR_CYCLE
 
     def decision(self) -> Awaitable[None]:
-        return _pause(None if self._decided else Waiting.DECISION)
+        return _NO_PAUSE if self._decided else _FOR_DECISION
 
     async def close(self) -> None:
         pass
 
-    async def _spend(self, seconds: float) -> None:
+    def _spend(self, seconds: float) -> Awaitable[None]:
         self.time += seconds
-        if self.time > self._horizon:
-            await _pause(Waiting.WIRE)
-
-    def _troubled(self) -> bool:
-        for emulator in self._emulators:  # noqa: SIM110 - it runs for every exchange, and a generator is slower
-            if emulator.faults:
-                return True
-        return False
+        return _FOR_WIRE if self.time > self._horizon else _NO_PAUSE
 
     def _suffers(self, link_fault: str) -> bool:
         return any(link_fault in emulator.faults for emulator in self._emulators)
@@ -143,32 +134,44 @@ class VirtualModbus(VirtualLink):
         self._owed: dict[int, set[tuple[Function, int]]] = {}
 
     async def read(self, unit: int, function: Function, address: int, count: int) -> Sequence[int]:
+        reply_s = self._reply_s
         if self._request_s:
             await self._spend(self._request_s)
-        reply_s = self._reply_s + (self._byte_s and self._byte_s * _bytes(function, count))
-        return await self._exchange(unit, (function, count), reply_s, lambda end: end.read(function, address, count))
+            reply_s += self._byte_s * _bytes(function, count)
+        try:
+            if self._is_sound(unit):
+                values = self._units[unit].read(function, address, count)
+            else:
+                act = methodcaller("read", function, address, count)
+                values = await self._through_link_faults(unit, (function, count), reply_s, act)
+        except ModbusRefusal as refusal:
+            raise await self._refused(refusal) from None
+        await self._spend(reply_s)
+        return values
 
     async def write(self, unit: int, function: Function, address: int, values: Sequence[int]) -> None:
         if self._request_s:
             await self._spend(self._request_s + self._byte_s * _bytes(function, len(values)))
         reply_s = self._reply_s + self._byte_s * 3
-        await self._exchange(unit, (function, 0), reply_s, lambda end: end.write(function, address, values))
-
-    async def _exchange(
-        self, unit: int, shape: tuple[Function, int], reply_s: float, act: Callable[[ModbusEmulator], Result]
-    ) -> Result:
-        emulator = self._units.get(unit)
-        troubled = emulator is None or self._must_connect or self._owed or self._troubled()
         try:
-            if troubled:
-                result = await self._through_link_faults(unit, shape, reply_s, act)
+            if self._is_sound(unit):
+                self._units[unit].write(function, address, values)
             else:
-                result = act(self._units[unit])
+                act = methodcaller("write", function, address, values)
+                await self._through_link_faults(unit, (function, 0), reply_s, act)
         except ModbusRefusal as refusal:
-            await self._spend(self._reply_s)
-            raise LinkError(Trouble.REJECTED, str(refusal), refusal.code) from None
+            raise await self._refused(refusal) from None
         await self._spend(reply_s)
-        return result
+
+    def _is_sound(self, unit: int) -> bool:
+        for emulator in self._emulators:
+            if emulator.faults:
+                return False
+        return unit in self._units and not (self._must_connect or self._owed)
+
+    async def _refused(self, refusal: ModbusRefusal) -> LinkError:
+        await self._spend(self._reply_s)
+        return LinkError(Trouble.REJECTED, str(refusal), refusal.code)
 
     async def _through_link_faults(
         self, unit: int, shape: tuple[Function, int], reply_s: float, act: Callable[[ModbusEmulator], Result]

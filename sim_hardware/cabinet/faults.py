@@ -75,7 +75,7 @@ class Faults:
                 emulator.power_cycle()
         if name in self.of_inputs:
             signal, _, how = name.partition(".")
-            self._harness.sensors[signal].stick(how, self._harness.extremes(signal))
+            self._harness.stick(signal, how)
 
     def remove(self, name: str) -> None:
         self.check(name)
@@ -88,4 +88,4 @@ class Faults:
         if name in self.of_inputs:
             signal = name.partition(".")[0]
             other = next((how for how in _STUCK if f"{signal}.{how}" in active), None)
-            self._harness.sensors[signal].stick(other, self._harness.extremes(signal))
+            self._harness.stick(signal, other)

@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 from controller.plant import Kind, Machine, Plant, Wire
+from controller.plant.picking import picker
 from sim_hardware.cabinet.sensors import COUNTER_RANGE, Counter, Sensor, Switch, Transmitter
 from sim_hardware.cabinet.switchgear import Contactor, DirectFeed, DriveFeed, SafetyRelay
 from sim_hardware.devices.emulator import Emulator
@@ -35,6 +36,7 @@ class Harness:
         self.emulators = {name: emulators[name] for name in machine.devices}
         self.relay = SafetyRelay()
         self.feeds = {name: self._feed(name) for name in physics.MOTORS}
+        self._direct_feeds = {name: feed for name, feed in self.feeds.items() if isinstance(feed, DirectFeed)}
         self._contactors = {name: Contactor() for name in physics.CONTACTORS}
         self._released_at: dict[str, float] = {}
         physics.sensors |= _PANEL | {"safety_ok": True, "estop_ok": True, "guard_closed": True}
@@ -42,6 +44,9 @@ class Harness:
         self._outputs = [
             (wire, emulators[wire.device].outputs, wire.signal in physics.ACTUATORS) for wire in wires if wire.output
         ]
+        is_plain = {wire: wire.kind is Kind.DIGITAL and not wire.invert for wire, _, _ in self._outputs}
+        self._plain = [(wire.signal, ends, wire.channel) for wire, ends, _ in self._outputs if is_plain[wire]]
+        self._converted = [output for output in self._outputs if not is_plain[output[0]]]
         #: What each analogue actuator makes of a terminal that is de-energised.
         self._unpowered = {
             wire.signal: wire.when_dropped(plant.devices[wire.device].channels()[wire.channel])
@@ -50,7 +55,9 @@ class Harness:
         }
         self._report_motors()
         self.sensors = {wire.signal: self._sensor(plant, wire, random) for wire in wires if not wire.output}
-        self._switches = [(name, sensor) for name, sensor in self.sensors.items() if isinstance(sensor, Switch)]
+        self._switches = [sensor for sensor in self.sensors.values() if isinstance(sensor, Switch)]
+        self._pick_switches = picker([switch.wire.signal for switch in self._switches])
+        self._settled: tuple[float | None, ...] | None = None
         self._gauges = [(name, sensor) for name, sensor in self.sensors.items() if not isinstance(sensor, Switch)]
         self._sample(0.0)
 
@@ -67,7 +74,8 @@ class Harness:
             self._release_buttons()
         self._energise(dt)
         physics.advance(dt)
-        self._report_motors()
+        if self._direct_feeds:
+            self._report_motors()
         self._sample(dt)
 
     def press(self, button: str) -> None:
@@ -96,14 +104,17 @@ class Harness:
     def _energise(self, dt: float) -> None:
         physics, closed = self.physics, self.relay.closed
         power = physics.power
-        for wire, terminals, is_actuator in self._outputs:
-            level = terminals[wire.channel]
+        for signal, terminals, channel in self._plain if closed else ():
+            power[signal] = terminals[channel]
+        for wire, terminals, is_actuator in self._converted if closed else self._outputs:
             if is_actuator and not closed:
                 power[wire.signal] = 0
-            elif wire.kind is Kind.DIGITAL:
-                power[wire.signal] = (not level) if wire.invert else level
+            elif wire.signal not in self._unpowered:
+                power[wire.signal] = (not terminals[wire.channel]) if wire.invert else terminals[wire.channel]
+            elif level := terminals[wire.channel]:
+                power[wire.signal] = level * wire.gain + wire.offset
             else:
-                power[wire.signal] = level * wire.gain + wire.offset if level else self._unpowered[wire.signal]
+                power[wire.signal] = self._unpowered[wire.signal]
         for name, contactor in self._contactors.items():
             power[name] = contactor.advance(name in self.machine.wires and bool(power[name]), dt)
         for feed in self.feeds.values():
@@ -111,20 +122,21 @@ class Harness:
 
     def _sample(self, dt: float) -> None:
         values, now = self.physics.sensors, self.physics.now
-        for name, switch in self._switches:
-            if values[name] != switch.settled:
-                switch.sample(values[name], now, dt)
+        if (levels := self._pick_switches(values)) != self._settled:
+            for switch, level in zip(self._switches, levels, strict=True):
+                if level != switch.settled:
+                    switch.sample(level, now, dt)
+            self._settled = tuple([switch.settled for switch in self._switches])
         for name, gauge in self._gauges:
             gauge.sample(values[name], now, dt)
 
     def _report_motors(self) -> None:
         """A motor on a contactor is watched through ordinary inputs, where a drive would report on it."""
         sensors = self.physics.sensors
-        for name, feed in self.feeds.items():
-            if isinstance(feed, DirectFeed):
-                motor = feed.motor
-                sensors[f"{name}_tripped"], sensors[f"{name}_running"] = motor.tripped, motor.powered
-                sensors[f"{name}_actual_hz"], sensors[f"{name}_current_a"] = motor.hz, motor.current_a
+        for name, feed in self._direct_feeds.items():
+            motor = feed.motor
+            sensors[f"{name}_tripped"], sensors[f"{name}_running"] = motor.tripped, motor.powered
+            sensors[f"{name}_actual_hz"], sensors[f"{name}_current_a"] = motor.hz, motor.current_a
 
     def _commanded(self) -> bool:
         """Whether any actuator's output is on, power or no power."""
@@ -161,7 +173,12 @@ class Harness:
             return Counter(*arguments)
         return Transmitter(*arguments) if channel.span else Sensor(*arguments)
 
-    def extremes(self, signal: str) -> tuple[float, float]:
+    def stick(self, signal: str, how: str | None) -> None:
+        """`how` is stuck_high, stuck_low or frozen, or None to mend the sensor."""
+        self.sensors[signal].stick(how, self._extremes(signal))
+        self._settled = None
+
+    def _extremes(self, signal: str) -> tuple[float, float]:
         """The lowest and highest values that an input's terminal can be stuck at, where it has no span."""
         wire = self.machine.wires[signal]
         low, high = self.machine.logic.declaration("io")().by_name[signal].range or (0, COUNTER_RANGE - 1)

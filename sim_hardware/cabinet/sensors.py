@@ -46,19 +46,25 @@ class Counter(Sensor):
 class Transmitter(Sensor):
     """A current or a voltage. The device's converter does the quantising."""
 
-    _lagged: float | None = None
+    def __init__(self, wire: Wire, channel: Channel, terminals: dict[str, float], random: Random) -> None:
+        super().__init__(wire, channel, terminals, random)
+        assert channel.span
+        low, high = channel.span
+        self._noise = NOISE_OF_SPAN * (high - low)
+        self._least, self._most = LOOP_SATURATION_MA if low > 0 else (low, high)
+        self._lagged: float | None = None
 
     def sample(self, value: float, now: float, dt: float) -> None:
-        assert self.span
-        wire, (low, high) = self.wire, self.span
+        wire = self.wire
         level = (value - wire.offset) / wire.gain
-        lagged = level if self._lagged is None else level + (self._lagged - level) * math.exp(-dt / ANALOG_LAG_S)
-        self._lagged = lagged
+        if self._lagged is not None:
+            level += (self._lagged - level) * math.exp(-dt / ANALOG_LAG_S)
+        self._lagged = level
         if self.stuck is None:
-            noisy = lagged + self.random.gauss(0, NOISE_OF_SPAN * (high - low))
-            if low > 0:
-                low, high = LOOP_SATURATION_MA
-            self.terminals[wire.channel] = low if noisy < low else high if noisy > high else noisy
+            level += self.random.gauss(0.0, self._noise)
+            self.terminals[wire.channel] = (
+                self._least if level < self._least else self._most if level > self._most else level
+            )
 
 
 class Switch(Sensor):

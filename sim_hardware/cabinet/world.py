@@ -38,8 +38,9 @@ class World:
     def advance(self, seconds: float) -> None:
         steps = math.ceil(seconds / LONGEST_STEP_S - 1e-6)
         for _ in range(steps):
+            dt = seconds / steps
             for part in self._parts:
-                part.advance(seconds / steps)
+                part.advance(dt)
         self.now += seconds
         if self.now >= self._operators_due_at:
             self._operators_due_at = self.now + _OPERATOR_PERIOD_S - 1e-6

@@ -1,10 +1,11 @@
 """A WAGO 750 fieldbus coupler with its modules and its watchdog."""
 
 from collections.abc import Callable, Sequence
-from itertools import count
-from operator import itemgetter
+from functools import partial
+from itertools import compress, count
 from random import Random
 
+from controller.plant.picking import picker
 from controller.plant.wago import WagoSettings
 from controller.plant.wago_modules import Coding, Module
 from sim_hardware.devices.emulator import (
@@ -42,8 +43,10 @@ class WagoEmulator(ModbusEmulator):
     def __init__(self, settings: WagoSettings, random: Random) -> None:
         super().__init__(settings, random)
         rail, self._channels = settings.rail(), settings.channels()
-        #: What makes each word of the input image, and for each analogue output its word and its span.
-        self._sources: list[Callable[[], int]] = []
+        #: The input image, as far as it is of whole words. Most of them follow a terminal, through a converter.
+        self._words: list[int] = []
+        self._sources: list[tuple[int, str, Callable[[float], int]]] = []
+        #: For each analogue output: its word and its span.
         self._analog_outputs: list[tuple[str, int, tuple[float, float]]] = []
         #: For each 750-404: its control byte's word, and its channel.
         self._loadable: list[tuple[int, str]] = []
@@ -53,11 +56,11 @@ class WagoEmulator(ModbusEmulator):
             self._fit(module)
         self._switches = [f"di{n}" for n in range(sum(module.input_bits for module in rail))]
         self._coils = [f"do{n}" for n in range(sum(module.output_bits for module in rail))]
-        self._switch_levels = itemgetter(*self._switches) if self._switches else lambda _: ()
+        self._switch_levels = picker(self._switches)
         #: The bits of word outputs, word inputs, digital outputs and digital inputs; then series and item number.
         self._nameplate = {
             0x1022: 16 * self._output_words,
-            0x1023: 16 * len(self._sources),
+            0x1023: 16 * len(self._words),
             0x1024: len(self._coils),
             0x1025: len(self._switches),
             0x2011: 750,
@@ -68,10 +71,13 @@ class WagoEmulator(ModbusEmulator):
         self._count_offsets = {name: 0 for name in self._channels if name.startswith("counter")}
         self._packed_levels: object = None
         self._packed: list[int] = []
+        self._converted: list[float | None] = [None] * len(self._words)
+        self._driven_coils: list[int] | None = None
         self.power_cycle()
 
     def _fit(self, module: Module) -> None:
-        inputs, first_input = self.inputs, len(self._sources)
+        first_input = len(self._words)
+        self._words += [0] * module.input_words
         prefix = "ao" if module.coding is Coding.OUTPUT else "ai"
         for n in range(len(module.spans)):
             name = f"{prefix}{next(self._numbers[prefix])}"
@@ -80,21 +86,22 @@ class WagoEmulator(ModbusEmulator):
                 self._analog_outputs.append((name, self._output_words + n, span))
             else:
                 convert = converter(module.item, span, module.coding is Coding.STATUS_BITS)
-                self._sources.append(lambda name=name, convert=convert: convert(inputs[name]))  # type: ignore[misc]
+                self._sources.append((first_input + n, name, convert))
         if module.counts:
             layout = COUNTER_WORDS[f"{module.item}{module.variant}"][: module.input_words]
             names = [f"counter{next(self._numbers['counter'])}" for word in layout if word.endswith("L")]
-            self._sources += [self._count_word(names, word) for word in layout]
+            for at, word in enumerate(layout, first_input):
+                if word == "s":
+                    self._words[at] = _STATUS_BYTE
+                else:
+                    name = names[int(word[0])]
+                    self._sources.append((at, name, partial(self._count_word, name, 16 * word.endswith("H"))))
             if layout == COUNTER_WORDS["404"]:
                 self._loadable.append((self._output_words, names[0]))
-        self._sources += [int] * (first_input + module.input_words - len(self._sources))
         self._output_words += module.output_words
 
-    def _count_word(self, names: list[str], word: str) -> Callable[[], int]:
-        if word == "s":
-            return lambda: _STATUS_BYTE
-        name, shift = names[int(word[0])], 16 * word.endswith("H")
-        return lambda: int(self.inputs[name]) + self._count_offsets[name] >> shift & 0xFFFF
+    def _count_word(self, name: str, shift: int, counted: float) -> int:
+        return int(counted) + self._count_offsets[name] >> shift & 0xFFFF
 
     def power_cycle(self) -> None:
         self._watchdog = {WD_TIME: 0, WD_MASK_1_16: 0xFFFF, WD_MASK_17_32: 0xFFFF, WD_TRIGGER: 0}
@@ -110,6 +117,7 @@ class WagoEmulator(ModbusEmulator):
             if self._unfed_s >= self._watchdog[WD_TIME] / 10 - 1e-9:
                 self._status = EXHAUSTED
                 self.outputs.update(dict.fromkeys(self.outputs, 0))
+                self._driven_coils = None
 
     def read(self, function: int, address: int, count: int) -> Sequence[int]:
         if function == 4 or function == 3:
@@ -167,9 +175,12 @@ class WagoEmulator(ModbusEmulator):
         return [self.inputs[name] for name in self._switches]
 
     def _input_words(self) -> list[int]:
-        inputs, words = self.inputs, [source() for source in self._sources]
-        if (levels := self._switch_levels(inputs)) != self._packed_levels:
-            bits = sum(1 << n for n, level in enumerate(self._levels()) if level)
+        inputs, words, converted = self.inputs, self._words, self._converted
+        for at, name, convert in self._sources:
+            if (level := inputs[name]) is not converted[at]:
+                words[at], converted[at] = convert(level), level
+        if (levels := self._switch_levels(self.inputs)) != self._packed_levels:
+            bits = sum(1 << n for n in compress(count(), levels))
             self._packed_levels = levels
             self._packed = [bits >> first & 0xFFFF for first in range(0, len(self._switches), 16)]
         return words + self._packed
@@ -181,9 +192,11 @@ class WagoEmulator(ModbusEmulator):
         for at, name in self._loadable:
             if image[at] & LOAD_COUNT:
                 self._count_offsets[name] = (image[at + 1] | image[at + 2] << 16) - int(self.inputs[name])
-        first = self._output_words
-        for coil, name in enumerate(self._coils):
-            outputs[name] = image[first + (coil >> 4)] >> (coil & 15) & 1
+                self._converted = [None] * len(self._words)
+        if (words := image[self._output_words : self._output_words + len(self._coils) // 16 + 1]) != self._driven_coils:
+            self._driven_coils = words
+            for coil, name in enumerate(self._coils):
+                outputs[name] = words[coil >> 4] >> (coil & 15) & 1
 
     def _read_watchdog(self, function: int, address: int, count: int) -> int:
         if count != 1 or (address != WD_STATUS and address not in self._watchdog):

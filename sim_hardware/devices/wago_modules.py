@@ -27,10 +27,10 @@ def converter(item: int, span: tuple[float, float] | None, status_bits: bool) ->
     if span is None:
         return _thermocouple if item in _THERMOCOUPLES else _resistance_thermometer
     if status_bits:
-        return partial(_twelve_bits, *span, _MARGIN_471, 0x7FFB)
+        return partial(_twelve_bits, *_scale(*span), _MARGIN_471, 0x7FFB)
     if item in _SIXTEEN_BITS:
-        return partial(_sixteen_bits, *span)
-    return partial(_twelve_bits, *span, 0.0, 0x7FFF)
+        return partial(_sixteen_bits, *_scale(*span))
+    return partial(_twelve_bits, *_scale(*span), 0.0, 0x7FFF)
 
 
 def output_level(word: int, span: tuple[float, float]) -> float:
@@ -42,23 +42,22 @@ def output_level(word: int, span: tuple[float, float]) -> float:
     return steps and low + (high - low) * steps / STEPS
 
 
-def _share(low: float, high: float, level: float) -> tuple[float, float]:
-    """Of full scale, with the least share that is within the span."""
-    return (level / high, -1) if low < 0 else ((level - low) / (high - low), 0)
+def _scale(low: float, high: float) -> tuple[float, float, float]:
+    """The level of the word zero, the width of full scale, and the least share of that which is within the span."""
+    return (0.0, high, -1.0) if low < 0 else (low, high - low, 0.0)
 
 
-def _twelve_bits(low: float, high: float, margin: float, above: int, level: float) -> int:
-    share, least = _share(low, high, level)
-    if share > 1 + margin:
-        return above
-    if share < least - margin:
-        return 0x8003 if least else 0x0003
-    return round((least if share < least else 1 if share > 1 else share) * STEPS) << 3 & 0xFFFF
+def _twelve_bits(zero: float, width: float, least: float, margin: float, above: int, level: float) -> int:
+    share = (level - zero) / width
+    if share > 1.0:
+        return above if share > 1 + margin else STEPS << 3
+    if share < least:
+        return (0x8003 if least else 0x0003) if share < least - margin else round(least * STEPS) << 3 & 0xFFFF
+    return round(share * STEPS) << 3 & 0xFFFF
 
 
-def _sixteen_bits(low: float, high: float, level: float) -> int:
-    share, least = _share(low, high, level)
-    return round(max(least, min(share, 1)) * 0x7FFF) & 0xFFFF
+def _sixteen_bits(zero: float, width: float, least: float, level: float) -> int:
+    return round(max(least, min((level - zero) / width, 1)) * 0x7FFF) & 0xFFFF
 
 
 def _resistance_thermometer(celsius: float) -> int:

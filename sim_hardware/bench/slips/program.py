@@ -8,6 +8,7 @@ from functools import cached_property
 from traceback import walk_tb
 from typing import Any, TypeVar
 
+from controller.core.instances import own_attributes
 from controller.core.logic import Logic
 from controller.core.signals import Signal
 from controller.core.unit import Unit
@@ -76,7 +77,7 @@ class Program:
                 waiting += list(thing.values() if isinstance(thing, dict) else thing)[:_MOST_ITEMS]
             elif any(map(is_written_by_user, type(thing).__mro__)):
                 yield thing
-                waiting += getattr(thing, "__dict__", {}).values()
+                waiting += own_attributes(thing).values()
 
 
 def _left_by(error: BaseException, kind: type[T]) -> T | None:

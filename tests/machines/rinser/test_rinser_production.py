@@ -111,10 +111,10 @@ def test_scans_of_up_to_150_ms_lose_no_bottle(rinser, bring, recipe):
         period = random.choice((0.01, 0.01, 0.03, 0.06, 0.1, 0.15))
         plant.now += period
         plant.world.advance(period)
-        for link in plant._links:
+        for link in plant.links.values():
             link.before_decision(plant.now, plant.now + 0.01 * READ_SHARE)
         plant.scan.decide(plant.now)
-        for link in plant._links:
+        for link in plant.links.values():
             link.after_decision(plant.now + 0.01)
 
     plant.tick = uneven_tick
