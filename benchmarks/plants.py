@@ -5,10 +5,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML
 
@@ -17,7 +17,6 @@ from controller.plant import SHIPPED_PLANT, load_plant
 from controller.server.login import Login
 from sim_hardware.bench.launch import add_engineer
 from sim_hardware.bench.loopback import free_port, move_to_free_ports
-from sim_hardware.bench.rig import WriteRefused
 from sim_hardware.bench.wire_rig import Connection, WireRig
 
 PlantData = dict[str, Any]
@@ -40,34 +39,44 @@ class Bench:
         return tuple(self.connection.opcua(lambda client: client.read("System.Heartbeat", "System.Scan.Overruns")))
 
 
-def tend(rigs: list[WireRig], until: float) -> None:
-    """Restarts any machine that has halted, until that time."""
-    while time.monotonic() < until:
-        for rig in rigs:
-            with suppress(WriteRefused):
-                rig.command_next()
-        time.sleep(1)
-
-
 def shipped() -> PlantData:
     return YAML(typ="safe").load(SHIPPED_PLANT)
 
 
+class Simulator(NamedTuple):
+    #: The plant on free ports.
+    plant_file: Path
+    http_port: int
+    pid: int
+
+
+def _open_to_all(data: PlantData) -> PlantData:
+    return data | {"server": {"port": free_port(), "unencrypted": True, "anonymous": "operator"}}
+
+
+@contextmanager
+def simulator(data: PlantData) -> Iterator[Simulator]:
+    """Its operator starts the machines."""
+    with tempfile.TemporaryDirectory() as folder:
+        plant_file, log, port = Path(folder, "simulated.yaml"), Path(folder, "sim.log"), free_port()
+        YAML(typ="safe").dump(_open_to_all(data), plant_file)
+        move_to_free_ports(plant_file, plant_file)
+        with running([*TAKTLINE, "sim", plant_file, "--start", "--http-port", port], log) as parent:
+            wait_until(lambda: "simulating" in log.read_text(), log)
+            yield Simulator(plant_file, port, int(Path(f"/proc/{parent.pid}/task/{parent.pid}/children").read_text()))
+
+
 @contextmanager
 def bench(data: PlantData, add_real: Callable[[PlantData], None] = lambda data: None) -> Iterator[Bench]:
-    """The machines in `data` are simulated, and started by their operator. `add_real` adds any that are not."""
+    """The machines in `data` are simulated. `add_real` adds any that are not."""
     with ExitStack() as stack:
-        folder, yaml, pids = Path(stack.enter_context(tempfile.TemporaryDirectory())), YAML(typ="safe"), {}
-        simulated, plant_file, sim_port = folder / "simulated.yaml", folder / "plant.yaml", free_port()
-        data.setdefault("server", {}).update(port=free_port(), unencrypted=True, anonymous="operator")
+        yaml, pids, sim_port = YAML(typ="safe"), {}, 0
         if data.get("machines"):
-            yaml.dump(data, simulated)
-            move_to_free_ports(simulated, simulated)
-            data = yaml.load(simulated)
-            command = [*TAKTLINE, "sim", simulated, "--start", "--http-port", sim_port]
-            parent = stack.enter_context(running(command, folder / "sim.log")).pid
-            wait_until(lambda: "simulating" in (folder / "sim.log").read_text(), folder / "sim.log")
-            pids["sim"] = int(Path(f"/proc/{parent}/task/{parent}/children").read_text())
+            simulated, sim_port, pids["sim"] = stack.enter_context(simulator(data))
+            folder, data = simulated.parent, yaml.load(simulated)
+        else:
+            folder, data = Path(stack.enter_context(tempfile.TemporaryDirectory())), _open_to_all(data)
+        plant_file = folder / "plant.yaml"
         add_real(data)
         yaml.dump(data, plant_file)
         login, log, began_at = add_engineer(folder / "state"), folder / "run.log", time.monotonic()

@@ -1,6 +1,7 @@
 """What the wall-clock benchmarks share: a demo to measure, and a process's use of memory and CPU."""
 
 import os
+import statistics
 import subprocess
 import tempfile
 import time
@@ -54,6 +55,15 @@ def wait_until(found: Callable[[], T], log: Path) -> T:
 def memory_mb(pid: int) -> float:
     """Resident, shared libraries included."""
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def usual_memory_mb(*pids: int) -> list[float]:
+    """The median of several looks, because a login takes 19 MB for a few hundredths of a second."""
+    looks = []
+    for _ in range(9):
+        looks.append([memory_mb(pid) for pid in pids])
+        time.sleep(0.11)
+    return list(map(statistics.median, zip(*looks, strict=True)))
 
 
 def cpu_s(pid: int) -> float:

@@ -6,18 +6,21 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from benchmarks.clients import five_clients
 from benchmarks.follower import add_follower
 from benchmarks.node_red import node_red
 from benchmarks.plants import Bench, PlantData, bench, shipped
 from benchmarks.processes import cpu_s, publish, running
+from benchmarks.producing import producing
+from benchmarks.release import TODAY, by_turns
 from benchmarks.stopwatch import Stopwatch, stopwatch
 from controller.runtime.realtime import may_take_priority
 from sim_hardware.bench.loopback import free_port
 
 _PRIORITY = 10
-FLOOR, NODE_RED, UNQUEUED = "The floor", "Node-RED", "Node-RED, queue off"
+OURS, FLOOR, NODE_RED, UNQUEUED = "Taktline", "The floor", "Node-RED", "Node-RED, queue off"
 
 
 @contextmanager
@@ -47,45 +50,68 @@ def schedulers(pids: list[int]) -> Iterator[str]:
         yield "Real-time"
 
 
-def rows(scheduler: str, names: list[str], taken: list[list[float]], against: int) -> Iterator[list[object]]:
-    p99s = [statistics.quantiles(reactions, n=100)[-1] for reactions in taken]
-    for name, reactions, p99 in zip(names, taken, p99s, strict=True):
-        times = (statistics.median(reactions), p99, max(reactions))
-        yield [scheduler, name, len(reactions), *(f"{ms:.1f}" for ms in times), f"{p99 / p99s[against]:.2f}"]
+def _summary(reactions_ms: list[float]) -> dict[str, float]:
+    cuts = statistics.quantiles(reactions_ms, n=1000, method="inclusive")
+    return {
+        "edges": len(reactions_ms),
+        "median": cuts[499],
+        "p99": cuts[989],
+        "p99.9": cuts[998],
+        "worst": max(reactions_ms),
+    }
 
 
-def under_load(edges: int) -> None:
-    reactions, loads, plant, peers = [], [], shipped(), [FLOOR, NODE_RED, UNQUEUED]
+def under_load(edges: dict[str, int]) -> dict[str, Any]:
+    """By scheduler: the reactions of each controller, and the load on the scan."""
+    results, peers = {}, [FLOOR, NODE_RED, UNQUEUED]
     with (
-        field(plant, [(peer, 10) for peer in peers]) as (ours, watch, pids),
+        field(shipped(), [(peer, 10) for peer in peers]) as (ours, watch, pids),
         five_clients(ours.plant_file, ours.login),
     ):
-        rigs = [ours.rig(name) for name in shipped()["machines"]]
-        for rig in rigs:
-            rig.wait_for(lambda rig=rig: rig.state == "Execute", within_s=300)
         for scheduler in schedulers(pids):
-            before = time.monotonic(), cpu_s(ours.pids["scan"]), *ours.scans_and_overruns()
-            taken = watch.measure(edges)
-            after = time.monotonic(), cpu_s(ours.pids["scan"]), *ours.scans_and_overruns()
+            with producing([ours.rig(name) for name in shipped()["machines"]]):
+                before = time.monotonic(), cpu_s(ours.pids["scan"]), *ours.scans_and_overruns()
+                taken = watch.measure(edges[scheduler])
+                after = time.monotonic(), cpu_s(ours.pids["scan"]), *ours.scans_and_overruns()
             lasted_s, busy_s, scans, overruns = (new - old for old, new in zip(before, after, strict=True))
-            reactions += rows(scheduler, ["Taktline", *peers], taken, against=1)
-            states = ", ".join(str(rig.state) for rig in rigs)
-            loads.append([scheduler, f"{busy_s / lasted_s:.0%}", f"{overruns / scans:.2%} of {scans:,}", states])
-    publish("reaction at 10 ms", [*_HEADINGS, "p99 against the floor's"], reactions)
-    publish("scan load", ["Scheduler", "Share of a core", "Overruns", "The machines at the end"], loads)
+            results[scheduler] = dict(zip([OURS, *peers], map(_summary, taken), strict=True))
+            results[scheduler]["load"] = [f"{busy_s / lasted_s:.0%}", f"{overruns / scans:.2%} of {scans:,}"]
+    return results
 
 
-def alone(edges: int) -> None:
-    peers, reactions = [(NODE_RED, 10), (UNQUEUED, 10), (UNQUEUED, 2)], []
-    names = [f"{name}, {period_ms} ms" for name, period_ms in (("Taktline", 2), *peers)]
-    with field({"format": 1, "scan_ms": 2}, peers) as (_, watch, pids):
-        for scheduler in schedulers(pids):
-            reactions += rows(scheduler, names, watch.measure(edges), against=1)
-    publish("reaction at 2 ms", [*_HEADINGS, "p99 against Node-RED's at 10 ms"], reactions)
+def alone(edges: int) -> dict[str, Any]:
+    with field({"format": 1, "scan_ms": 1}, [(UNQUEUED, 2)]) as (_, watch, pids):
+        return {
+            scheduler: dict(zip([OURS, UNQUEUED], map(_summary, watch.measure(edges)), strict=True))
+            for scheduler in schedulers(pids)
+        }
 
 
-_HEADINGS = ["Scheduler", "Controller", "Edges", "Median, ms", "p99, ms", "Worst, ms"]
+def _rows(turns: dict[str, list[Any]], against: str, cuts: tuple[str, ...]) -> Iterator[list[object]]:
+    """Each version stands with the yardstick of its own turn. The other peers are given once."""
+    for scheduler in turns[TODAY][0]:
+        for version, (results,) in turns.items():
+            taken = {name: each for name, each in results[scheduler].items() if name != "load"}
+            for name, each in taken.items():
+                if version == TODAY or name in (OURS, against):
+                    times = (f"{each[cut]:.1f}" for cut in ("median", *cuts, "worst"))
+                    ratios = (f"{each[cut] / taken[against][cut]:.2f}" * (name != against) for cut in cuts)
+                    yield [scheduler, f"**{version}**" if name == OURS else name, each["edges"], *times, *ratios]
+
+
+def _headings(against: str, cuts: tuple[str, ...]) -> list[str]:
+    times = (f"{cut}, ms" for cut in ("Median", *cuts, "Worst"))
+    return ["Scheduler", "Controller", "Edges", *times, *(f"{cut} against {against}" for cut in cuts)]
+
+
+def main(edges: int) -> None:
+    turns, cuts = by_turns(1, under_load, {"Ordinary": edges // 4, "Real-time": edges}), ("p99", "p99.9")
+    publish("reaction at 10 ms", _headings("the floor's", cuts), list(_rows(turns, FLOOR, cuts)))
+    loads = [[each, version, *turns[version][0][each]["load"]] for each in turns[TODAY][0] for version in turns]
+    publish("scan load", ["Scheduler", "", "Share of a core", "Overruns"], loads)
+    turns, cuts = by_turns(1, alone, edges // 8), ("p99",)
+    publish("reaction at 1 ms", _headings("Node-RED's", cuts), list(_rows(turns, UNQUEUED, cuts)))
+
 
 if __name__ == "__main__":
-    for measure in (under_load, alone):
-        measure(int(sys.argv[1]) if sys.argv[1:] else 2000)
+    main(int(sys.argv[1]) if sys.argv[1:] else 10_000)

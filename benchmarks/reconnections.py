@@ -6,7 +6,10 @@ from pathlib import Path
 
 from benchmarks.clients import subscribe
 from benchmarks.processes import demo, memory_mb, publish
+from benchmarks.producing import producing
+from benchmarks.release import by_turns
 from controller.server.login import Login, session_at
+from sim_hardware.bench.wire_rig import WireRig
 
 _SESSIONS, _READINGS = 250, 6
 
@@ -20,15 +23,21 @@ async def reconnect(url: str, login: Login, folder: Path, times: int) -> None:
                 client.disconnect_socket()
 
 
-def main() -> None:
+def sizes_mb() -> list[float]:
     logging.disable(logging.CRITICAL)
-    with demo(["feeder"]) as (folder, launched, connection):
+    with demo(["feeder"]) as (folder, launched, connection), producing([WireRig(connection, "feeder")]):
         url, server, sizes = connection.endpoints["opcua"], connection.endpoints["pids"]["server"], []
         for _ in range(_READINGS):
             asyncio.run(reconnect(url, launched.login, folder, _SESSIONS))
-            sizes.append(f"{memory_mb(server):.1f}")
-    headings = ["Sessions so far", *(str(_SESSIONS * n) for n in range(1, _READINGS + 1))]
-    publish("reconnections", headings, [["Server, MB", *sizes]])
+            sizes.append(memory_mb(server))
+    return sizes
+
+
+def main() -> None:
+    rows = [[version, *(f"{mb:.1f}" for mb in sizes)] for version, (sizes,) in by_turns(1, sizes_mb).items()]
+    publish(
+        "reconnections", ["Server's MB, after sessions", *(str(_SESSIONS * (n + 1)) for n in range(_READINGS))], rows
+    )
 
 
 if __name__ == "__main__":

@@ -1,23 +1,24 @@
-"""The shipped plant, once and ten times over, against the simulator: python -m benchmarks.scale"""
+"""Copies of the shipped plant, with the scan on one core: python -m benchmarks.scale [COPIES]"""
 
+import os
 import re
+import sys
 import time
-from collections import Counter
 from copy import deepcopy
+from pathlib import Path
 
-from benchmarks.plants import PlantData, bench, shipped, tend
-from benchmarks.processes import cpu_s, memory_mb, publish
+from benchmarks.plants import PlantData, bench, shipped
+from benchmarks.processes import cpu_s, publish, usual_memory_mb
+from benchmarks.producing import producing
+from benchmarks.release import by_turns
 
-#: Slow enough for the simulator of 40 machines to keep up, on the same PC.
-_SCAN_MS = 50
-_SETTLE_S, _MEASURE_S = 35, 15
-#: One simulator answers for all the devices, and so is slower than any real one.
-_PATIENCE = {"watchdog_ms": 3000, "stale_ms": 2500}
+_MEASURE_S = 40
+_HEADINGS = ["", "Machines", "The scan's core", "The other core", "Scans a second", "Overruns", "Scan and server, MB"]
 
 
 def copies(times: int) -> PlantData:
     one = shipped()
-    plant = one | {"scan_ms": _SCAN_MS, "links": {}, "devices": {}, "machines": {}}
+    plant = one | {"links": {}, "devices": {}, "machines": {}}
     for n in range(times):
         for name, link in deepcopy(one["links"]).items():
             if isinstance(link.get("port"), str):
@@ -26,11 +27,9 @@ def copies(times: int) -> PlantData:
                 link["url"] = f"opc.tcp://127.0.0.1:{4900 + n}"
             else:
                 link["port"] += 100 * n
-            plant["links"][f"{name}{n}"] = link | {"timeout_ms": 1000}
+            plant["links"][f"{name}{n}"] = link
         for name, device in one["devices"].items():
-            plant["devices"][f"{name}{n}"] = deepcopy(device) | _PATIENCE | {"link": f"{device['link']}{n}"}
-            if device["type"] == "mt_sics":
-                del plant["devices"][f"{name}{n}"]["watchdog_ms"]
+            plant["devices"][f"{name}{n}"] = deepcopy(device) | {"link": f"{device['link']}{n}"}
         for name, machine in deepcopy(one["machines"]).items():
             for signal, wire in machine["signals"].items():
                 wire = wire if isinstance(wire, dict) else {"channel": wire}
@@ -39,21 +38,36 @@ def copies(times: int) -> PlantData:
     return plant
 
 
-def measure(times: int) -> tuple[float, float, str]:
-    plant = copies(times)
+def on_one_core(times: int) -> dict[str, float]:
+    """The scan has the first core. Every other process, this one too, has the second."""
+    plant, (first, second, *_) = copies(times), sorted(os.sched_getaffinity(0))
     with bench(plant) as ours:
-        rigs = [ours.rig(name) for name in plant["machines"]]
-        tend(rigs, until=time.monotonic() + _SETTLE_S)
-        before = cpu_s(ours.pids["scan"]), ours.scans_and_overruns()[0]
-        time.sleep(_MEASURE_S)
-        busy_s, scans = cpu_s(ours.pids["scan"]) - before[0], ours.scans_and_overruns()[0] - before[1]
-        states = Counter(f"{rig.state} {rig.read('FirstOut')}".strip() for rig in rigs)
-        size_mb = memory_mb(ours.pids["scan"]) + memory_mb(ours.pids["server"])
-    return busy_s / scans * 1000, size_mb, ", ".join(f"{count} {state}" for state, count in states.most_common())
+        for name, pid in (*ours.pids.items(), ("benchmark", os.getpid())):
+            for thread in Path(f"/proc/{pid}/task").iterdir():
+                os.sched_setaffinity(int(thread.name), {first if name == "scan" else second})
+        scan, others = ours.pids["scan"], (ours.pids["server"], ours.pids["sim"])
+
+        def counts() -> tuple[float, ...]:
+            return time.monotonic(), cpu_s(scan), sum(map(cpu_s, others)), *ours.scans_and_overruns()
+
+        with producing([ours.rig(name) for name in plant["machines"]]):
+            before = counts()
+            time.sleep(_MEASURE_S)
+            lasted_s, scan_s, others_s, scans, overruns = (b - a for a, b in zip(before, counts(), strict=True))
+        size_mb = sum(usual_memory_mb(scan, ours.pids["server"]))
+    shares = {"scan": scan_s / lasted_s, "others": others_s / lasted_s}
+    return shares | {"per_s": scans / lasted_s, "overruns": overruns / scans, "mb": size_mb}
+
+
+def main(times: int) -> None:
+    rows = []
+    for version, (taken,) in by_turns(1, on_one_core, times).items():
+        shares = (f"{taken['scan']:.0%}", f"{taken['others']:.0%}")
+        rows.append(
+            [version, 4 * times, *shares, f"{taken['per_s']:.1f}", f"{taken['overruns']:.2%}", f"{taken['mb']:.0f}"]
+        )
+    publish("scale", _HEADINGS, rows)
 
 
 if __name__ == "__main__":
-    few, many = measure(1), measure(10)
-    rows = [[count, f"{ms:.1f}", f"{mb:.0f}", states] for count, (ms, mb, states) in ((4, few), (40, many))]
-    rows.append(["40 against 4", *(f"{many[n] / few[n]:.1f} times" for n in (0, 1)), ""])
-    publish("scale", ["Machines", "CPU time a scan, ms", "Scan and server, MB", "States at the end"], rows)
+    main(int(sys.argv[1]) if sys.argv[1:] else 3)

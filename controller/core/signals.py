@@ -201,6 +201,8 @@ class AnalogOutput(Output):
     def checked(self, value: Any) -> float:
         """Zero is de-energised, whatever the range."""
         low, high = self.range
+        if type(value) is float and low <= value <= high:
+            return value or 0
         if math.isnan(value):
             raise ValueError(f"{self.name} cannot be set to {value}")
         return float(min(max(value, low), high)) if value else 0

@@ -34,7 +34,7 @@ class Account:
         if self._begun_at is None:
             self._begun_at = self.mode_since_s = self.state_since_s = now
             self._good, self._defective = counts.good, counts.defective
-        if logic.state is State.EXECUTE and (not self._made or self._made[-1][1] != counts.good + counts.defective):
+        if (not self._made or self._made[-1][1] != counts.good + counts.defective) and logic.state is State.EXECUTE:
             self._made.append((now, counts.good + counts.defective))
             while len(self._made) > 2 and self._made[0][0] < now - _RATE_OVER_S:
                 self._made.popleft()
