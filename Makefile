@@ -35,7 +35,7 @@ figures: .venv/installed
 sweep: .venv/installed
 	$(BIN)/python -m benchmarks.sweep $(ARGS)
 
-## Measure reaction, scale, memory and the rest, and put the figures in docs/performance.md. It takes 100 minutes.
+## Measure reaction, scale, memory and the rest, and put the figures in docs/performance.md. It takes two hours.
 bench: .venv/installed-dev
 	cd benchmarks/node-red && npm install --ignore-scripts --no-audit --no-fund --silent
 	set -e; for part in cost reaction scale speed soak reconnections kills sieve_tables; do $(BIN)/python -m benchmarks.$$part; done

@@ -1,5 +1,6 @@
 """Looks at an object's attributes in a way that leaves it quick to use."""
 
+import sys
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +12,7 @@ def own_attributes(thing: object) -> dict[str, Any]:
     ever after, unless the instance is given a dictionary whose keys it does not share with its class.
     """
     with suppress(AttributeError, TypeError):
-        if not isinstance(thing, type) and type(vars(thing)) is dict:
+        # A dictionary that anything else holds must stay the object's. The other reference here is the argument.
+        if type(vars(thing)) is dict and sys.getrefcount(vars(thing)) == 2:
             object.__setattr__(thing, "__dict__", dict(vars(thing).items()))
     return getattr(thing, "__dict__", {})

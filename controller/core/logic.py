@@ -76,7 +76,7 @@ def action(description: str, *, moves: bool = True) -> Callable[[Method], Method
 
 
 def readout(description: str) -> Callable[[Method], Method]:
-    """A bool, int, float or string to show. It is computed only when asked for, and must change nothing."""
+    """A bool, int, float or string to show. It is computed seldom unless watched, and must change nothing."""
     return _marker("readout", description)
 
 

@@ -222,15 +222,13 @@ class Signals:
         members: dict[str, Signal | Signals] = declared(type(self), (Signal, Signals))
         for name, prototype in members.items():
             member = copy.deepcopy(prototype)
-            own_attributes(member)
             setattr(self, name, member)
             if isinstance(member, Signals):
                 self.by_name |= {f"{name}_{inner}": signal for inner, signal in member.by_name.items()}
             else:
                 self.by_name[name] = member
-        qualities = Qualities()
         for name, signal in self.by_name.items():
-            signal.name, signal.qualities = name, qualities
+            signal.name = name
             own_attributes(signal)
         own_attributes(self)
 

@@ -17,7 +17,7 @@ from controller.core.panel import Panel
 from controller.core.progress import Progress
 from controller.core.repeats import Repeats, Report
 from controller.core.sequence import Sequence, joined, last_run
-from controller.core.signals import Input, Output, Quality, Signal
+from controller.core.signals import Input, Output, Qualities, Quality, Signal
 
 T = TypeVar("T")
 
@@ -48,7 +48,9 @@ class Unit:
         self._outputs = [signal for signal in logic.io if isinstance(signal, Output)]
         # Recordings name a signal by its place in these lists, so their order stays.
         self._vital = [signal for signal in (*inputs, *self._outputs) if signal.wired and signal.vital]
-        self._qualities = logic.io.safety_ok.qualities
+        self.qualities = Qualities()
+        for signal in logic.io:
+            signal.qualities = self.qualities
         self._failed: list[Signal] = []
         self._quality_changes = -1
         self._actuators = [output for output in self._outputs if output.actuator]
@@ -184,8 +186,8 @@ class Unit:
             postpone_alarms(alarms, now - clock.now)
             self._first_scan_at = clock.now = now
         clock.dt, clock.now = now - clock.now, now
-        if self._quality_changes != self._qualities.changes:
-            self._quality_changes = self._qualities.changes
+        if self._quality_changes != self.qualities.changes:
+            self._quality_changes = self.qualities.changes
             self._failed = [signal for signal in self._vital if not signal.good]
         failed = self._failed
         if self.progress.powering_up:

@@ -83,7 +83,6 @@ class Recorder:
         self._stagger_s = stagger_s
         self._last_inputs: tuple[float, ...] = ()
         self._last_outputs: tuple[float, ...] = ()
-        self._qualities = unit.logic.io.safety_ok.qualities
         self._circumstances = _Circumstances()
         #: What the last circumstances were made from, unless they had orders or events.
         self._usual: tuple[object, ...] | None = None
@@ -116,7 +115,7 @@ class Recorder:
             self._last_inputs = inputs
         if (outputs := tuple([signal.value for signal in self._outputs])) != self._last_outputs:
             self._last_outputs = outputs
-        usual = (unit.running_late, unit.storage_failed, self._qualities.changes, unit.logic.state)
+        usual = (unit.running_late, unit.storage_failed, unit.qualities.changes, unit.logic.state)
         if usual != self._usual or orders or events:
             self._usual = None if orders or events else usual
             qualities = [signal.quality for signal in self._signals]
