@@ -33,8 +33,9 @@ def demo(running_demo, tmp_path_factory, require):
 
 
 @pytest.fixture(autouse=True)
-def _feeder_stopped(demo):
-    demo.rig("feeder").bring_to_stop()
+def _machines_stopped(demo):
+    for machine in ("feeder", "shaker"):
+        demo.rig(machine).bring_to_stop()
 
 
 @contextmanager
