@@ -57,7 +57,7 @@ class DeviceImage:
                 output.validate()
         try:
             if (values := self._pick_inputs(station.driver.inputs)) != self._seen:
-                for value, seen, (signal, wire) in zip(values, self._seen, self._inputs):  # noqa: B905
+                for value, seen, (signal, wire) in zip(values, self._seen, self._inputs, strict=True):
                     if value != seen:
                         self._convert(value, signal, wire, now)
                 self._seen = values

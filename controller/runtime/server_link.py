@@ -191,10 +191,11 @@ class ServerLink:
 
     def _add_changes(self, name: str, message: dict[str, Any], unwatched_too: bool) -> None:
         values, qualities = self._changes[name].take(unwatched_too)
+        # A machine that has been answered may have its turn in the same message.
         if values:
-            message.setdefault("values", {})[name] = values
+            message.setdefault("values", {}).setdefault(name, {}).update(values)
         if qualities:
-            message.setdefault("qualities", {})[name] = qualities
+            message.setdefault("qualities", {}).setdefault(name, {}).update(qualities)
 
     def _add_retained(self, name: str, message: dict[str, Any]) -> None:
         if (unit := self._scan.units.get(name)) is None:

@@ -44,6 +44,7 @@ class Harness:
         self._outputs = [
             (wire, emulators[wire.device].outputs, wire.signal in physics.ACTUATORS) for wire in wires if wire.output
         ]
+        # While the relay is closed, a digital output that is not inverted reaches the machine just as it is.
         is_plain = {wire: wire.kind is Kind.DIGITAL and not wire.invert for wire, _, _ in self._outputs}
         self._plain = [(wire.signal, ends, wire.channel) for wire, ends, _ in self._outputs if is_plain[wire]]
         self._converted = [output for output in self._outputs if not is_plain[output[0]]]
@@ -104,8 +105,9 @@ class Harness:
     def _energise(self, dt: float) -> None:
         physics, closed = self.physics, self.relay.closed
         power = physics.power
-        for signal, terminals, channel in self._plain if closed else ():
-            power[signal] = terminals[channel]
+        if closed:
+            for signal, terminals, channel in self._plain:
+                power[signal] = terminals[channel]
         for wire, terminals, is_actuator in self._converted if closed else self._outputs:
             if is_actuator and not closed:
                 power[wire.signal] = 0

@@ -50,3 +50,17 @@ async def test_a_monitored_readout_is_computed_in_every_round_even_by_a_restarte
 
 async def test_a_readout_whose_history_keeps_every_change_is_always_computed(controller, careless):
     assert await computed_in_two_seconds(controller, careless, "tally") == 50
+
+
+async def test_a_readout_that_changes_whenever_it_is_asked_costs_no_other_tag_its_change(controller, careless):
+    calls = count()
+    careless.MISTAKES["tally"] = lambda logic: next(calls)
+    for good in range(41, 45):
+        # Each time it is another scan of the round.
+        while controller.virtual.scan.cycles % 4 != good % 4:
+            controller.scan()
+        controller.careless.logic.counts.good = good
+        controller.virtual.tick()
+        controller.server_link.publish(everything=True)
+        await controller.served()
+        assert await controller.client.read("careless.Counts.Good") == [good]
