@@ -31,7 +31,7 @@ docs: .venv/installed
 figures: .venv/installed
 	$(BIN)/python -m benchmarks.production $(ARGS)
 
-## Sweep every single fault of all four machines, and put the summary in docs/faults.md.
+## Sweep and explore all four machines, and put the summary in docs/proof.md. It takes hours, and can be resumed.
 sweep: .venv/installed
 	$(BIN)/python -m benchmarks.sweep $(ARGS)
 

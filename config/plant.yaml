@@ -160,6 +160,8 @@ machines:
       queue_low: packer_io.di10
       gate: packer_valves.valve0
       accept_gate: packer_valves.valve7
+      accepting: packer_io.di20  # optional, like the next: the reject gate's two positions
+      rejecting: packer_io.di21
       discharge_full: {channel: packer_io.di11, debounce_ms: 200}  # The debounce ignores a passing pack
 
       # Air
@@ -289,6 +291,8 @@ machines:
       infeed: rinser_io.do4
       infeed_low: {channel: rinser_io.di10, debounce_ms: 200}
       accept_gate: rinser_io.do5
+      accepting: rinser_io.di14  # optional, like the next: the gate's two positions
+      rejecting: rinser_io.di15
       discharge_full: {channel: rinser_io.di11, debounce_ms: 200}
       filler_ready: {channel: rinser_io.di12, debounce_ms: 20}
       filler_per_min: {channel: rinser_io.ai4, scale: [0, 200]}  # optional
@@ -306,3 +310,4 @@ machines:
       lift_up: rinser_io.do8
       lift_down: rinser_io.do9
       lift_mm: {channel: rinser_io.ai3, scale: [190, 390]}
+      lift_check_mm: {channel: rinser_io.ai5, scale: [190, 390]}  # optional

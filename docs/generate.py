@@ -1,6 +1,6 @@
 """Draws the manual's diagrams and reference tables from the declarations that run: `make docs`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 
@@ -30,7 +30,10 @@ from controller.runtime.tags import Tag
 from controller.server.monitoring import Monitor
 from controller.server.production.queries import JournalSearch
 from docs.marked import DOCS, fill, table
+from sim_hardware.bench.harm import most_in_words
 from sim_hardware.bench.virtual import VirtualPlant
+from sim_hardware.physics.constants import tolerance_percent_of
+from sim_hardware.physics.model import Exposure, Physics
 
 _FROM_NEARLY_ANYWHERE = (Command.STOP, Command.ABORT)
 
@@ -153,6 +156,37 @@ def _by_name(models: dict[str, type[Settings]]) -> str:
     return "\n\n".join(f"### {', '.join(its_names)}\n\n{settings_table(model)}" for model, its_names in names.items())
 
 
+def physics_tables(physics: Physics) -> dict[str, str]:
+    def listed(names: Iterable[str]) -> str:
+        return ", ".join(f"`{name}`" for name in names)
+
+    def faults_of(exposure: Exposure) -> str:
+        second = f", together with {listed(exposure.second)}" * bool(exposure.second)
+        return listed(exposure.faults) + second + f" (only without {listed(exposure.without)})" * bool(exposure.without)
+
+    constants = physics.constants
+    tolerances = {name: tolerance_percent_of(constants, name) for name, _ in constants}
+    return {
+        "constants": table(
+            ["Constant", "Nominal", "Tolerance", "Meaning"],
+            [
+                (
+                    f"`{name}`",
+                    f"{field.default:.4g}",
+                    f"± {tolerances[name]:g} %" * bool(tolerances[name]),
+                    field.description,
+                )
+                for name, field in type(constants).model_fields.items()
+            ],
+        ),
+        "exposures": table(
+            ["Faults", "At most", "Why", "What would remove it"],
+            [(faults_of(each), most_in_words(each), each.reason, each.hardware) for each in physics.EXPOSURES],
+        ),
+        "unnoticed": table(["Faults", "Why"], [(listed(each.faults), each.reason) for each in physics.UNNOTICED]),
+    }
+
+
 def pages() -> Iterator[tuple[Path, dict[str, str]]]:
     plant = load_plant(SHIPPED_PLANT)
     common_signals, common_alarms = MachineSignals(), declared(MachineAlarms, Alarm)
@@ -174,6 +208,7 @@ def pages() -> Iterator[tuple[Path, dict[str, str]]]:
                 "faults": table(
                     ["Fault", "Meaning"], [(f"`{f}`", text) for f, text in world.faults[name].named.items()]
                 ),
+                **physics_tables(world.harnesses[name].physics),
             },
         )
     tags = declared_tags(plant)
@@ -183,19 +218,6 @@ def pages() -> Iterator[tuple[Path, dict[str, str]]]:
     system = [tag for tag in system if ".Channels." not in tag.name]
     shared = {
         "packml": packml_diagram(),
-        "exposures": table(
-            ["Machine", "Fault", "Damage", "Why"],
-            [
-                (
-                    name,
-                    ", ".join(f"`{f}`" for f in each.faults),
-                    ", ".join(each.damage) or "none; no alarm",
-                    each.reason,
-                )
-                for name, harness in world.harnesses.items()
-                for each in harness.physics.EXPOSURES
-            ],
-        ),
         "common signals": signal_table(list(common_signals)),
         "common parameters": settings_table(Parameters),
         "common alarms": alarm_table(common_alarms),

@@ -9,7 +9,7 @@ from controller.plant.diagnosis import place_of_class, problem_at
 from controller.plant.extensions import Catalog, NotFound, imported
 from sim_hardware import machines
 from sim_hardware.operators.operator import Operator
-from sim_hardware.physics.model import Physics
+from sim_hardware.physics.model import Constants, Physics
 
 _SHIPPED = shipped_in(machines, "physics", "Physics")
 PHYSICS = Catalog("taktline.physics", Physics, _SHIPPED)
@@ -35,6 +35,13 @@ def model_of(machine: Machine) -> tuple[type[Physics], type[Operator]]:
     return physics, _operator_of(
         physics if physics.OPERATOR or machine.type not in _SHIPPED else PHYSICS.find(machine.type)
     )
+
+
+def constants_of(machine: Machine) -> Constants:
+    """As its plant file sets them. Raises `NotFound` and `BadConstant`."""
+    declared = model_of(machine)[0].constants
+    # A physics that declares none is free to use the name for something else.
+    return (declared if isinstance(declared, Constants) else Constants()).changed(machine.model)
 
 
 def _operator_of(physics: type[Physics]) -> type[Operator]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from controller.plant import Plant, Problem
 from controller.plant.extensions import NotFound, imported
 from controller.plant.reading import problem_in
-from sim_hardware.catalog import has_physics, model_of
+from sim_hardware.catalog import constants_of, has_physics
 from sim_hardware.devices.emulator import Emulator
+from sim_hardware.physics.constants import BadConstant
 
 
 def missing_models(plant: Plant) -> Iterator[Problem]:
@@ -14,7 +15,9 @@ def missing_models(plant: Plant) -> Iterator[Problem]:
     for name, machine in plant.machines.items():
         try:
             if has_physics(machine):
-                model_of(machine)
+                constants_of(machine)
+        except BadConstant as error:
+            yield problem_in(plant.path, ("machines", name, "model", error.name), error.cause, error.remedy)
         except NotFound as error:
             where = ("machines", name, "physics" if machine.physics else "type")
             yield problem_in(plant.path, where, error.cause, error.remedy)

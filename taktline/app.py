@@ -9,6 +9,7 @@ from taktline.backup import backup, restore
 from taktline.check import check
 from taktline.demo import demo
 from taktline.doctor import doctor
+from taktline.explore import explore
 from taktline.hmi import hmi
 from taktline.init import init
 from taktline.io import io
@@ -42,6 +43,7 @@ for command in (
     demo,
     simulate,
     sweep,
+    explore,
     new,
     init,
     check,

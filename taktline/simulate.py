@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.console import Console
 
-from controller.plant import SHIPPED_PLANT, Problem
+from controller.plant import Problem
+from taktline.bench_options import (
+    BypassOption,
+    DrawnOption,
+    ModelOption,
+    PlantOption,
+    RecipeOption,
+    SeedOption,
+    SetOption,
+    bench_for,
+)
 from taktline.number_option import number_option
 from taktline.terminal import (
     FAILED,
@@ -18,39 +28,16 @@ from taktline.terminal import (
     fail,
     prints_aside,
     progress_bar,
-    require_machine,
-    usable_plant,
 )
 
 if TYPE_CHECKING:
     from sim_hardware.bench.chart import Chart
-    from sim_hardware.bench.simulation import Simulation, TimedFault
-    from sim_hardware.bench.sweep.bench import Bench
+    from sim_hardware.bench.simulation import Simulation
+    from sim_hardware.bench.timetable import TimedFault
 
 _LONGEST_MINUTES = 7 * 24 * 60
 #: For so long, each assignment to a signal is seen, even one that its source does not show.
 _WATCHED_S = 10
-
-PlantOption = Annotated[Path | None, typer.Option("--plant", help="A plant file. Default: the shipped one.")]
-SeedOption = Annotated[int, typer.Option("--seed", help="The same seed gives the same result.")]
-RecipeOption = Annotated[str | None, typer.Option("--recipe", help="Start with the machine set up for this recipe.")]
-SetOption = Annotated[
-    list[str] | None, typer.Option("--set", metavar="PARAMETER=VALUE", help="Override the plant file. May be repeated.")
-]
-BypassOption = Annotated[
-    list[str] | None, typer.Option("--bypass", metavar="INTERLOCK", help="Take one out, to see what it prevents.")
-]
-
-
-def bench_for(
-    machine: str, path: Path | None, seed: int, recipe: str | None, settings: list[str] | None, bypass: list[str] | None
-) -> "Bench":
-    from sim_hardware.bench.sweep.bench import Bench
-
-    plant = usable_plant(path or SHIPPED_PLANT)
-    require_machine(machine, list(plant.machines))
-    parameters = dict(entry.partition("=")[::2] for entry in settings or [])
-    return Bench(plant, machine, seed, recipe, parameters, bypass or [])
 
 
 def simulate(
@@ -65,10 +52,21 @@ def simulate(
         list[str] | None, typer.Option(metavar="NAME@SECONDS[:DURATION]", help="Inject a fault. May be repeated.")
     ] = None,
     recover: Annotated[bool, typer.Option("--recover", help="The operator restarts it once a fault has gone.")] = False,
+    retries: Annotated[
+        int, typer.Option(min=0, help="The operator also restarts it this often while a fault is still there.")
+    ] = 0,
     send: Annotated[
         list[str] | None, typer.Option(metavar="COMMAND@SECONDS", help="Give a PackML command. May be repeated.")
     ] = None,
+    write: Annotated[
+        list[str] | None, typer.Option(metavar="TAG=VALUE@SECONDS", help="Write a tag. May be repeated.")
+    ] = None,
+    jog: Annotated[
+        list[str] | None, typer.Option(metavar="NAME@SECONDS:DURATION", help="Hold a jog. May be repeated.")
+    ] = None,
     parameter: SetOption = None,
+    model: ModelOption = None,
+    drawn: DrawnOption = None,
     bypass: BypassOption = None,
     as_json: JsonOption = False,
     plot: Annotated[Path | None, typer.Option(help="Draw a timing chart to this .png, .svg or .pdf file.")] = None,
@@ -81,12 +79,12 @@ def simulate(
     Exits with 1 on any damage, and on a slip in the machine's logic, physics or operator.
     """
     from sim_hardware.bench.chart import Chart
-    from sim_hardware.bench.simulation import TimedCommand, TimedFault
     from sim_hardware.bench.slips.inspection import ProgramFault
     from sim_hardware.bench.slips.watches import interrupting_stalls
+    from sim_hardware.bench.timetable import TimedCommand, TimedFault, TimedJog, TimedOrder, TimedWrite
 
     with prints_aside(as_json):
-        bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass)
+        bench = bench_for(machine, plant_path, seed, recipe, parameter, bypass, model, drawn, retries)
     logic = bench.plant.machines[machine].logic
     seconds = 60 * (logic.TRIAL_MINUTES if minutes is None else minutes)
     if not 1 <= seconds <= 60 * _LONGEST_MINUTES:
@@ -95,7 +93,8 @@ def simulate(
         faults = [TimedFault.parse(text) for text in fault or []]
         with interrupting_stalls(), prints_aside(as_json):
             simulation = bench.simulation(recover)
-        simulation.schedule(faults, [TimedCommand.parse(text) for text in send or []])
+        orders: list[TimedOrder] = [*map(TimedCommand.parse, send or []), *map(TimedWrite.parse, write or [])]
+        simulation.schedule(faults, [*orders, *map(TimedJog.parse, jog or [])])
     except ProgramFault as error:
         if as_json:
             typer.echo(json.dumps({"program_faults": _as_json(error.slips)}, indent=2))
@@ -189,6 +188,7 @@ def _describe(machine: str, outcome: dict[str, Any]) -> None:
         f"  Simulator's truth    {truth['good']} good ({rate}), {truth['defective']} defective",
         f"  Controller's counts  {counts['good']} good, {counts['defective']} defective",
         f"  Damage               {', '.join(f'{kind} × {n}' for kind, n in truth['damage'].items()) or 'none'}",
+        *[f"  Declared exposures   {', '.join(outcome['exposures'])}"] * bool(outcome["exposures"]),
         *(
             f"  {name}: {value:.4g}" if isinstance(value, float) else f"  {name}: {value}"
             for name, value in truth["measures"].items()

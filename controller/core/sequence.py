@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from enum import Enum
 from operator import attrgetter
 from typing import Any
@@ -14,10 +14,13 @@ from controller.core.context import Context, logic_of
 from controller.core.logic import Logic
 from controller.core.steps import Branch, Step, Time, title_of
 
-__all__ = ["Sequence", "Step", "joined", "last_run"]
+__all__ = ["Sequence", "Step", "joined", "last_run", "watch"]
 
 #: Scan periods that add up to a time exactly must not fall short of it by rounding.
 _ROUNDING_S = 1e-9
+
+#: Given the step that is left by a way out, or None if there is none, and the step that is entered.
+Watcher = Callable[[Enum | None, Enum], None]
 
 
 class Sequence:
@@ -28,6 +31,7 @@ class Sequence:
     """
 
     state: Enum
+    _watcher: Watcher | None = None
 
     def __init__(self, logic: Logic | Context[Any, Any], steps: tuple[Step, ...], owner: object = None) -> None:
         self._logic = logic_of(logic)
@@ -105,9 +109,10 @@ class Sequence:
             target = self._way_out()
             if target is None:
                 break
+            source = self.state
             self._leave()
             self._machine.dispatch(f"advance_{target.name}")
-            self._enter()
+            self._enter(source)
         return self.state
 
     def mistakes(self) -> Iterator[tuple[Step, str, list[str]]]:
@@ -164,7 +169,9 @@ class Sequence:
         seconds: float = getattr(logic.parameters if hasattr(logic.parameters, time) else logic.recipe, time)
         return seconds
 
-    def _enter(self) -> None:
+    def _enter(self, source: Enum | None = None) -> None:
+        if self._watcher:
+            self._watcher(source, self.state)
         self._step = self.steps[self.state]
         self._entered_at = self._counted_at = self._logic.clock.now
         self._run_for_s = self._alarm_at_s = 0.0
@@ -187,6 +194,11 @@ class Sequence:
         )
         branch.title = table.name or title_of(table.owner.replace(".", "_")) or branch.title
         return branch
+
+
+def watch(sequence: Sequence, watcher: Watcher) -> None:
+    """It is told of every step that is entered, even one that lasts for no scan."""
+    sequence._watcher = watcher
 
 
 def last_run(sequences: Collection[Sequence]) -> list[Sequence]:

@@ -145,7 +145,8 @@ def _machine(name: str, entry: dict[str, Any], wiring: Wiring, findings: Finding
     if parameters is None:
         return None
     usable = {recipe_name: recipe for recipe_name, recipe in recipes.items() if recipe}
-    return Machine(name, logic, kind, Setup(parameters, usable, recipe, frozenset(wires)), wires, physics)
+    setup = Setup(parameters, usable, recipe, frozenset(wires))
+    return Machine(name, logic, kind, setup, wires, physics, model=_section(entry, "model"))
 
 
 def _recipes(logic: type[Logic], entry: dict[str, Any], where: Where, findings: Findings) -> dict[str, Recipe | None]:

@@ -1,8 +1,10 @@
 """A plant that has passed every check, with each name resolved."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from controller.core.logic import Logic, Setup
 from controller.core.signals import Kind
@@ -43,6 +45,8 @@ class Machine:
     physics: str = ""
     #: It is scanned once in so many of the plant's scans.
     every: int = 1
+    #: Constants of its physics, which only the simulator checks and uses.
+    model: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def devices(self) -> list[str]:

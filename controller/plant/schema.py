@@ -102,6 +102,7 @@ class WireSettings(Abridged):
 class MachineSettings(Settings):
     type: str = Field(description="Which logic runs it: a shipped or installed type, or MODULE:CLASS")
     physics: str = Field("", description="What simulates it, as MODULE:CLASS. Default: the type's own")
+    model: dict[str, Any] = Field({}, description="Constants of its physics that differ from their nominal values")
     scan_ms: float | None = Field(
         None, ge=1, le=100, description="Its own scan period, a multiple of the plant's. Default: the plant's"
     )

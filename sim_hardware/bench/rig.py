@@ -8,7 +8,7 @@ from typing import Any
 from controller.core.orders import Scalar
 from controller.core.packml import NEXT_COMMAND, Command, Mode, State
 
-_JOG_REPEAT_S = 0.1
+JOG_REPEAT_S = 0.1
 
 
 class WriteRefused(Exception):
@@ -125,5 +125,5 @@ class Rig:
         ends_at = self.now + seconds
         while self.now < ends_at:
             self.write("Jog", name)
-            self.run(min(_JOG_REPEAT_S, ends_at - self.now))
+            self.run(min(JOG_REPEAT_S, ends_at - self.now))
         self.write("Jog", "")

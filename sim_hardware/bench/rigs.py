@@ -1,6 +1,7 @@
 """What the `rig` fixture is: a maker of rigs, of one of three kinds, that remembers them so as to judge them."""
 
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ from controller.plant import Plant, load_plant
 from controller.plant.problems import choose_from
 from sim_hardware.bench.rig import Rig, WriteRefused
 from sim_hardware.bench.slips.inspection import Inspection, from_the_model, naming_slips
-from sim_hardware.bench.virtual import VirtualPlant, set_up_for
+from sim_hardware.bench.virtual import VirtualPlant, set_up_for, with_model
 from sim_hardware.bench.virtual_rig import VirtualRig
 
 _loaded = cache(load_plant)
@@ -80,10 +81,13 @@ class VirtualRigs(Rigs):
         seed: int | None = None,
         recipe: str | None = None,
         plant: Plant | None = None,
+        model: Mapping[str, float] | None = None,
+        drawn: int | None = None,
     ) -> VirtualRig:
         plant = plant or _loaded(self._plant_file)
         _require(machine, list(plant.machines))
         plant = (set_up_for(plant, machine, recipe) if recipe else plant).only(machine)
+        plant = with_model(plant, machine, model or {}, drawn)
         with naming_slips(plant.machines[machine]):
             rig = VirtualRig(VirtualPlant(plant, self._seed if seed is None else seed), machine)
         self._made.append(rig)

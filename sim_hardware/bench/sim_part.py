@@ -14,6 +14,7 @@ from controller.runtime.child import CannotStart, Supervision
 from controller.runtime.realtime import take_priority
 from controller.runtime.supervisor import Part
 from controller.server.login import Login, TurnedAway, Unreachable, session_at
+from sim_hardware.physics.constants import BadConstant
 from sim_hardware.wire.process import SimOptions, simulating
 from sim_hardware.wire.servers import CannotServe
 
@@ -54,5 +55,5 @@ async def run_sim(supervision: Supervision, plant: Plant, options: SimOptions, l
             gc.freeze()
             supervision.ready()
             await supervision.stopping.wait()
-    except (CannotServe, NotFound) as error:
+    except (CannotServe, NotFound, BadConstant) as error:
         raise CannotStart(str(error)) from None

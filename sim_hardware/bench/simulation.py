@@ -1,61 +1,16 @@
 """One machine's run in virtual time, started and tended by the simulated operator, with faults on a timetable."""
 
-import math
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from controller.core.packml import Command
 from controller.plant import Plant
 from controller.plant.problems import choose_from
+from sim_hardware.bench.harm import exposed
+from sim_hardware.bench.timetable import TimedFault, TimedJog, TimedOrder
 from sim_hardware.bench.virtual import VirtualPlant
 from sim_hardware.bench.virtual_rig import VirtualRig
 from sim_hardware.bench.waiting import waiting_of
-
-_TIMED = re.compile(r"(?P<name>[^@]+)@(?P<at>\d+(\.\d*)?)(:(?P<lasts>\d+(\.\d*)?))?")
-_COMMANDS = {command.name.lower(): command for command in Command}
-
-
-def _seconds(value: float) -> str:
-    return f"{value:.4f}".rstrip("0").rstrip(".")
-
-
-@dataclass(frozen=True)
-class TimedFault:
-    name: str
-    at_s: float
-    lasts_s: float = math.inf
-
-    @classmethod
-    def parse(cls, text: str) -> "TimedFault":
-        if not (found := _TIMED.fullmatch(text)):
-            raise ValueError(
-                f"A fault is written NAME@SECONDS or NAME@SECONDS:DURATION, as in estop@30:5, not {text!r}"
-            )
-        return cls(found["name"], float(found["at"]), float(found["lasts"] or math.inf))
-
-    def __str__(self) -> str:
-        lasts = f":{_seconds(self.lasts_s)}" if math.isfinite(self.lasts_s) else ""
-        return f"{self.name}@{_seconds(self.at_s)}{lasts}"
-
-
-@dataclass(frozen=True)
-class TimedCommand:
-    command: Command
-    at_s: float
-
-    @classmethod
-    def parse(cls, text: str) -> "TimedCommand":
-        if not (found := _TIMED.fullmatch(text)) or found["lasts"]:
-            raise ValueError(f"A command is written COMMAND@SECONDS, as in hold@30, not {text!r}")
-        if (name := found["name"].lower()) not in _COMMANDS:
-            raise ValueError(f"There is no command {name!r}. {choose_from(name, _COMMANDS)}")
-        return cls(_COMMANDS[name], float(found["at"]))
-
-    def __str__(self) -> str:
-        return f"{self.command.name.lower()}@{_seconds(self.at_s)}"
 
 
 class Simulation:
@@ -67,11 +22,14 @@ class Simulation:
         self._recover = recover
         self._timetable: list[tuple[float, Callable[[], None]]] = []
 
-    def schedule(self, faults: Sequence[TimedFault] = (), commands: Sequence[TimedCommand] = ()) -> None:
-        """Raises `UnknownFault`."""
+    def schedule(self, faults: Sequence[TimedFault] = (), orders: Sequence[TimedOrder] = ()) -> None:
+        """Raises `ValueError` for a fault, a tag or a jog that the machine lacks."""
         rig = self.rig
-        for timed in commands:
-            self._timetable.append((timed.at_s, partial(rig.operator.screen.write, "Command", timed.command.value)))
+        for order in orders:
+            if isinstance(order, TimedJog) and order.name not in (jogs := rig.unit.jogging.jogs):
+                raise ValueError(f"{rig.name} has no jog {order.name!r}. {choose_from(order.name, jogs)}")
+            for at_s, tag, value in order.writes():
+                self._timetable.append((at_s, partial(rig.operator.screen.write, tag, rig.typed(tag, str(value)))))
         for fault in faults:
             rig.check_fault(fault.name)
             self._timetable += [
@@ -112,5 +70,6 @@ class Simulation:
                 {"t_s": round(event.t_s, 3), "name": event.name, **event.data} for event in rig.events("record")
             ],
             "truth": rig.harness.truth(with_measures),
+            "exposures": exposed(rig, [fault.name for fault in rig.injected]),
             **waiting_of(rig),
         }

@@ -1,8 +1,10 @@
 """A whole plant in virtual time: the controller's own scan, drivers and logic against the simulated hardware."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from random import Random
 from typing import Any
 
 from pydantic import ValidationError
@@ -10,10 +12,15 @@ from pydantic import ValidationError
 from controller.core.orders import Answer, Event, Scalar
 from controller.plant import Plant
 from controller.plant.problems import choose_from
+from controller.runtime.retained import restore, retained_of
 from controller.runtime.scan import READ_SHARE, Scan
-from controller.runtime.tags import machine_tags
+from controller.runtime.tags import Tag, machine_tags
 from sim_hardware.bench.virtual_links import VIRTUAL_LINKS
 from sim_hardware.cabinet.world import World
+from sim_hardware.catalog import constants_of
+
+#: About what the supervisor takes to bring a scan back.
+RESTART_S = 3.0
 
 
 def set_up_for(plant: Plant, machine: str, recipe: str) -> Plant:
@@ -40,21 +47,54 @@ def with_parameters(plant: Plant, machine: str, values: Mapping[str, Scalar]) ->
     return replace(plant, machines=plant.machines | {machine: changed})
 
 
+def with_model(plant: Plant, machine: str, values: Mapping[str, Scalar], drawn: int | None = None) -> Plant:
+    """The plant as if its file gave these constants of the physics, and with all of them then drawn if asked."""
+    found = plant.machines[machine]
+    constants = constants_of(replace(found, model={**found.model, **values}))
+    if drawn is not None:
+        constants = constants.drawn(Random(f"{drawn} constants"))
+    return replace(plant, machines=plant.machines | {machine: replace(found, model=dict(constants))})
+
+
 class VirtualPlant:
     def __init__(self, plant: Plant, seed: int = 0, record: bool = False) -> None:
         self.plant = plant
         self.now = 0.0
         self.events: dict[str, list[Event]] = {name: [] for name in plant.machines}
+        self.restarts = 0
+        self._record = record
+        #: The scan periods that had passed when this controller started.
+        self._periods_before = 0
+        #: Empty while the controller is down.
+        self.tags: dict[str, dict[str, Tag]] = {}
         self.world = World(plant, seed, partial(VirtualScreen, self))
+        self._start_controller()
+
+    def restart(self, down_s: float = RESTART_S) -> None:
+        """The scan is killed, and a new one starts later with what the last had retained."""
+        scan, period = self.scan, self.plant.scan_s
+        stored = {name: json.dumps(retained_of(unit, scan.accounts[name])) for name, unit in scan.units.items()}
+        self.tags, periods = {}, round(down_s / period)
+        for _ in range(periods):
+            self.world.advance(period)
+        self._periods_before += scan.cycles + periods
+        self.now, self.restarts = self._periods_before * period, self.restarts + 1
+        self._start_controller()
+        for name, text in stored.items():
+            restore(name, self.scan.units[name], self.scan.accounts[name], json.loads(text))
+
+    def _start_controller(self) -> None:
+        plant = self.plant
         self.links = links = {
             name: VIRTUAL_LINKS[link.carries](plant, name, self.world.emulators) for name, link in plant.links.items()
         }
-        self.scan = Scan(plant, links, {name: link.now for name, link in links.items()}, self._note, record)
+        self.scan = Scan(plant, links, {name: link.now for name, link in links.items()}, self._note, self._record)
         self.tags = {
             name: machine_tags(unit, plant.machines[name], self.scan.accounts[name])
             for name, unit in self.scan.units.items()
         }
         for name, link in links.items():
+            link.time = self.now
             link.start(self.scan.pollers[name])
         cells = {link: cell for cell in self.scan.cells for link in cell.links}
         self._paces = [
@@ -65,7 +105,7 @@ class VirtualPlant:
         """One scan period."""
         period = self.plant.scan_s
         cycle = self.scan.cycles + 1
-        now = self.now = cycle * period
+        now = self.now = (self._periods_before + cycle) * period
         self.world.advance(period)
         for link, cell, deadline_s in self._paces:
             if cell.every == 1 or cell.is_due(cycle):
@@ -94,8 +134,10 @@ class VirtualScreen:
         self._machine = machine
 
     def read(self, tag: str) -> Any:
-        return self._plant.tags[self._machine][tag].read()
+        tags = self._plant.tags
+        return tags[self._machine][tag].read() if tags else None
 
     def write(self, tag: str, value: Scalar) -> None:
-        order = self._plant.tags[self._machine][tag].order(value, "operator")
-        self._plant.scan.submit(self._machine, order, lambda answer: None)
+        if tags := self._plant.tags:
+            order = tags[self._machine][tag].order(value, "operator")
+            self._plant.scan.submit(self._machine, order, lambda answer: None)

@@ -1,6 +1,7 @@
 """A rig in virtual time, which can also reach inside the controller and the simulator."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from controller.core.manual import Force
@@ -8,9 +9,14 @@ from controller.core.orders import Event, Scalar
 from controller.core.packml import ABORT_STATES
 from controller.core.signals import Quality, Signal
 from controller.plant.problems import choose_from
+from controller.runtime.tags import DataType
 from sim_hardware.bench.rig import Rig, WriteRefused
+from sim_hardware.bench.timetable import TimedFault
 from sim_hardware.bench.virtual import VirtualPlant
 from sim_hardware.cabinet.switchgear import MAINS_HZ
+
+_SEEN_WITHIN_S = 0.5
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
 class VirtualRig(Rig):
@@ -19,15 +25,36 @@ class VirtualRig(Rig):
     def __init__(self, plant: VirtualPlant, name: str) -> None:
         self.name = name
         self.plant = plant
-        self.unit = plant.scan.units[name]
         self.harness = plant.world.harnesses[name]
         self.operator = plant.world.operators[name]
-        self.logic: Any = self.unit.logic
         self.physics: Any = self.harness.physics
         self._faults = plant.world.faults[name]
+        #: Every fault that this rig has injected so far.
+        self.injected: list[TimedFault] = []
+        #: Product that the simulator counted while the controller was down, or just before.
+        self.unseen: Counter[str] = Counter()
+        self._bypassed: list[str] = []
+        self._find_controller()
+
+    def _find_controller(self) -> None:
+        self.unit = self.plant.scan.units[self.name]
+        self.logic: Any = self.unit.logic
         guarded = [output for _, outputs in self.unit.interlocks.values() for output in outputs if output.wired]
         #: Faults of the program itself, which only this rig can inject: it asks for an output that is interlocked.
         self.wrong_demands = {f"{output.name}.demanded": output for output in guarded}
+
+    def restart(self) -> None:
+        """Kill the controller, and start it again three seconds later with its retained data."""
+        physics = self.physics
+        is_on_its_way = physics.last_good_s is not None and physics.now - physics.last_good_s < _SEEN_WITHIN_S
+        good, defective = physics.good - is_on_its_way, physics.defective
+        self.plant.restart()
+        self.unseen.update(good=physics.good - good, defective=physics.defective - defective)
+        self._find_controller()
+        bypassed, self._bypassed = self._bypassed, []
+        for name in bypassed:
+            self.bypass(name)
+        self.plant.tick()
 
     @property
     def faults(self) -> list[str]:
@@ -37,6 +64,23 @@ class VirtualRig(Rig):
         """Raises `UnknownFault`."""
         if fault not in self.wrong_demands:
             self._faults.check(fault)
+
+    def meaning_of(self, fault: str) -> str:
+        output = self.wrong_demands.get(fault)
+        return (
+            self._faults.meaning(fault) if output is None else f"The program asks for {output.name} at the wrong time"
+        )
+
+    def typed(self, tag: str, text: str) -> Scalar:
+        """A value for a tag that can be written, from its text. Raises `ValueError`."""
+        tags = {name: each for name, each in self.plant.tags[self.name].items() if each.verb}
+        if tag not in tags:
+            raise ValueError(f"{self.name} has no tag {tag!r} that can be written. {choose_from(tag, tags)}")
+        try:
+            kind = tags[tag].type
+            return _TRUTHS[text.lower()] if kind is DataType.BOOLEAN else kind.convert(text)
+        except (KeyError, ValueError, OverflowError):
+            raise ValueError(f"{tag} takes a value of the type {kind.value}, not {text!r}") from None
 
     @property
     def now(self) -> float:
@@ -53,13 +97,16 @@ class VirtualRig(Rig):
     def inject(self, fault: str) -> None:
         if (output := self.wrong_demands.get(fault)) is None:
             self._faults.inject(fault)
-            return
-        self.physics.faults.add(fault)
-        if self.logic.state not in ABORT_STATES:
-            for signal, level in self._levels(output).items():
+        else:
+            self.physics.faults.add(fault)
+            for signal, level in self._levels(output).items() if self.logic.state not in ABORT_STATES else ():
                 self.unit.forcing.forces[signal.name] = Force(signal, level, self.now, math.inf)
+        self.injected.append(TimedFault(fault, self.now))
 
     def remove(self, fault: str) -> None:
+        for number, timed in enumerate(self.injected):
+            if timed.name == fault and timed.lasts_s == math.inf:
+                self.injected[number] = TimedFault(fault, timed.at_s, self.now - timed.at_s)
         if (output := self.wrong_demands.get(fault)) is None:
             self._faults.remove(fault)
         else:
@@ -106,3 +153,4 @@ class VirtualRig(Rig):
             raise ValueError(
                 f"{self.name} has no interlock or alarm {name!r}. {choose_from(name, [*interlocks, *alarms])}"
             )
+        self._bypassed.append(name)

@@ -1,12 +1,14 @@
 """One machine's physics, wired to its devices as the plant file says."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from random import Random
 from typing import Any
 
 from controller.plant import Kind, Machine, Plant, Wire
-from controller.plant.picking import picker
-from sim_hardware.cabinet.sensors import COUNTER_RANGE, Counter, Sensor, Switch, Transmitter
+from sim_hardware.cabinet.inputs import Inputs
+from sim_hardware.cabinet.outputs import Outputs
+from sim_hardware.cabinet.sensors import Counter, Sensor, Switch, Transmitter
+from sim_hardware.cabinet.signal_faults import SignalFault, SignalFaults
 from sim_hardware.cabinet.switchgear import Contactor, DirectFeed, DriveFeed, SafetyRelay
 from sim_hardware.devices.emulator import Emulator
 from sim_hardware.devices.inverter import Inverter
@@ -40,27 +42,16 @@ class Harness:
         self._contactors = {name: Contactor() for name in physics.CONTACTORS}
         self._released_at: dict[str, float] = {}
         physics.sensors |= _PANEL | {"safety_ok": True, "estop_ok": True, "guard_closed": True}
-        wires = [wire for wire in machine.wires.values() if not isinstance(emulators[wire.device], Inverter)]
-        self._outputs = [
-            (wire, emulators[wire.device].outputs, wire.signal in physics.ACTUATORS) for wire in wires if wire.output
-        ]
-        # While the relay is closed, a digital output that is not inverted reaches the machine just as it is.
-        is_plain = {wire: wire.kind is Kind.DIGITAL and not wire.invert for wire, _, _ in self._outputs}
-        self._plain = [(wire.signal, ends, wire.channel) for wire, ends, _ in self._outputs if is_plain[wire]]
-        self._converted = [output for output in self._outputs if not is_plain[output[0]]]
-        #: What each analogue actuator makes of a terminal that is de-energised.
-        self._unpowered = {
-            wire.signal: wire.when_dropped(plant.devices[wire.device].channels()[wire.channel])
-            for wire, _, _ in self._outputs
-            if wire.kind is Kind.ANALOG
-        }
+        self.signal_faults = SignalFaults(plant, machine, emulators)
+        self._outputs = Outputs(plant, machine, physics.ACTUATORS, emulators, self.signal_faults)
         self._report_motors()
-        self.sensors = {wire.signal: self._sensor(plant, wire, random) for wire in wires if not wire.output}
-        self._switches = [sensor for sensor in self.sensors.values() if isinstance(sensor, Switch)]
-        self._pick_switches = picker([switch.wire.signal for switch in self._switches])
-        self._settled: tuple[float | None, ...] | None = None
-        self._gauges = [(name, sensor) for name, sensor in self.sensors.items() if not isinstance(sensor, Switch)]
-        self._sample(0.0)
+        self.sensors = {
+            wire.signal: self._sensor(plant, wire, random)
+            for wire in machine.wires.values()
+            if not (wire.output or isinstance(emulators[wire.device], Inverter))
+        }
+        self._inputs = Inputs(machine, self.sensors, emulators, self.signal_faults, random)
+        self._inputs.sample(physics.sensors, physics.now, 0.0)
 
     def advance(self, dt: float) -> None:
         physics, relay = self.physics, self.relay
@@ -77,7 +68,12 @@ class Harness:
         physics.advance(dt)
         if self._direct_feeds:
             self._report_motors()
-        self._sample(dt)
+        self._inputs.sample(physics.sensors, physics.now, dt)
+
+    def suffer(self, faults: Sequence[SignalFault]) -> None:
+        """These faults of its signals take the place of any before."""
+        self._inputs.suffer(faults)
+        self._outputs.suffer(faults)
 
     def press(self, button: str) -> None:
         """Press `stop`, `reset` or `start` for a moment."""
@@ -105,32 +101,14 @@ class Harness:
     def _energise(self, dt: float) -> None:
         physics, closed = self.physics, self.relay.closed
         power = physics.power
-        if closed:
-            for signal, terminals, channel in self._plain:
-                power[signal] = terminals[channel]
-        for wire, terminals, is_actuator in self._converted if closed else self._outputs:
-            if is_actuator and not closed:
-                power[wire.signal] = 0
-            elif wire.signal not in self._unpowered:
-                power[wire.signal] = (not terminals[wire.channel]) if wire.invert else terminals[wire.channel]
-            elif level := terminals[wire.channel]:
-                power[wire.signal] = level * wire.gain + wire.offset
-            else:
-                power[wire.signal] = self._unpowered[wire.signal]
+        self._outputs.energise(power, closed)
         for name, contactor in self._contactors.items():
             power[name] = contactor.advance(name in self.machine.wires and bool(power[name]), dt)
-        for feed in self.feeds.values():
-            feed.advance(closed, "drive_trip" in physics.faults, dt)
-
-    def _sample(self, dt: float) -> None:
-        values, now = self.physics.sensors, self.physics.now
-        if (levels := self._pick_switches(values)) != self._settled:
-            for switch, level in zip(self._switches, levels, strict=True):
-                if level != switch.settled:
-                    switch.sample(level, now, dt)
-            self._settled = tuple([switch.settled for switch in self._switches])
-        for name, gauge in self._gauges:
-            gauge.sample(values[name], now, dt)
+        for name, feed in self.feeds.items():
+            if isinstance(feed, DriveFeed):
+                feed.advance(closed)
+            else:
+                feed.advance(closed and bool(power[f"{name}_run"]), "drive_trip" in physics.faults, dt)
 
     def _report_motors(self) -> None:
         """A motor on a contactor is watched through ordinary inputs, where a drive would report on it."""
@@ -142,10 +120,10 @@ class Harness:
 
     def _commanded(self) -> bool:
         """Whether any actuator's output is on, power or no power."""
-        listed = self.physics.ACTUATORS
-        return any(feed.commanded for feed in self.feeds.values()) or any(
-            terminals[wire.channel] for wire, terminals, _ in self._outputs if listed.get(wire.signal)
-        )
+        outputs = [output for output, name in self.physics.ACTUATORS.items() if name]
+        outputs += (f"{name}_run" for name in self._direct_feeds)
+        drives = [feed.inverter for feed in self.feeds.values() if isinstance(feed, DriveFeed)]
+        return any(map(self._outputs.is_on, outputs)) or any(drive.enabled for drive in drives)
 
     def _release_buttons(self) -> None:
         for contact, released_at in list(self._released_at.items()):
@@ -156,11 +134,7 @@ class Harness:
     def _feed(self, name: str) -> DriveFeed | DirectFeed:
         wire, motor = self.machine.wires[f"{name}_run"], self.physics.motors[name]
         device = self.emulators[wire.device]
-        return (
-            DriveFeed(motor, device)
-            if isinstance(device, Inverter)
-            else DirectFeed(motor, device.outputs, wire.channel)
-        )
+        return DriveFeed(motor, device) if isinstance(device, Inverter) else DirectFeed(motor)
 
     def _sensor(self, plant: Plant, wire: Wire, random: Random) -> Sensor:
         channel = plant.devices[wire.device].channels()[wire.channel]
@@ -174,14 +148,3 @@ class Harness:
         if wire.kind is Kind.COUNTER:
             return Counter(*arguments)
         return Transmitter(*arguments) if channel.span else Sensor(*arguments)
-
-    def stick(self, signal: str, how: str | None) -> None:
-        """`how` is stuck_high, stuck_low or frozen, or None to mend the sensor."""
-        self.sensors[signal].stick(how, self._extremes(signal))
-        self._settled = None
-
-    def _extremes(self, signal: str) -> tuple[float, float]:
-        """The lowest and highest values that an input's terminal can be stuck at, where it has no span."""
-        wire = self.machine.wires[signal]
-        low, high = self.machine.logic.declaration("io")().by_name[signal].range or (0, COUNTER_RANGE - 1)
-        return (low - wire.offset) / wire.gain, (high - wire.offset) / wire.gain

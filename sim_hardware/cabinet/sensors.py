@@ -1,4 +1,4 @@
-"""How a true value reaches an input terminal: late, bouncing or noisy, and sometimes stuck."""
+"""How a true value reaches an input terminal: late, bouncing or noisy."""
 
 import math
 from random import Random
@@ -23,24 +23,15 @@ class Sensor:
         self.terminals = terminals
         self.random = random
         self.span = channel.span
-        #: What the terminal shows whatever the truth is, while the sensor is stuck.
-        self.stuck: float | None = None
 
     def sample(self, value: float, now: float, dt: float) -> None:
         wire = self.wire
-        self.terminals[wire.channel] = (value - wire.offset) / wire.gain if self.stuck is None else self.stuck
-
-    def stick(self, how: str | None, extremes: tuple[float, float]) -> None:
-        """`how` is stuck_high, stuck_low or frozen, or None to mend it. `extremes` serve where there is no span."""
-        low, high = self.span or extremes
-        self.stuck = {"stuck_high": high, "stuck_low": low, "frozen": self.terminals[self.wire.channel]}.get(how or "")
-        if self.stuck is not None:
-            self.terminals[self.wire.channel] = self.stuck
+        self.terminals[wire.channel] = (value - wire.offset) / wire.gain
 
 
 class Counter(Sensor):
     def sample(self, value: float, now: float, dt: float) -> None:
-        self.terminals[self.wire.channel] = int(value) % COUNTER_RANGE if self.stuck is None else self.stuck
+        self.terminals[self.wire.channel] = int(value) % COUNTER_RANGE
 
 
 class Transmitter(Sensor):
@@ -60,11 +51,10 @@ class Transmitter(Sensor):
         if self._lagged is not None:
             level += (self._lagged - level) * math.exp(-dt / ANALOG_LAG_S)
         self._lagged = level
-        if self.stuck is None:
-            level += self.random.gauss(0.0, self._noise)
-            self.terminals[wire.channel] = (
-                self._least if level < self._least else self._most if level > self._most else level
-            )
+        level += self.random.gauss(0.0, self._noise)
+        self.terminals[wire.channel] = (
+            self._least if level < self._least else self._most if level > self._most else level
+        )
 
 
 class Switch(Sensor):
@@ -87,9 +77,4 @@ class Switch(Sensor):
         else:
             level = bool(value) != self.wire.invert
             self.settled, self._arrives_at = value, None
-        if self.stuck is None:
-            self.terminals[self.wire.channel] = level
-
-    def stick(self, how: str | None, extremes: tuple[float, float]) -> None:
-        super().stick(how, (False, True))
-        self.settled = self._arrives_at = None
+        self.terminals[self.wire.channel] = level

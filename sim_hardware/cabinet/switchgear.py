@@ -44,32 +44,22 @@ class DriveFeed:
         self.motor = motor
         self.inverter = inverter
 
-    @property
-    def commanded(self) -> bool:
-        return self.inverter.enabled
-
-    def advance(self, relay_closed: bool, overloaded: bool, dt: float) -> None:
+    def advance(self, relay_closed: bool) -> None:
         motor, inverter = self.motor, self.inverter
         inverter.torque_allowed, inverter.current_a = relay_closed, motor.current_a
-        motor.powered = inverter.enabled and relay_closed
+        motor.powered = relay_closed and bool(inverter.overrides.get("run", inverter.enabled))
         motor.hz = inverter.hz if motor.powered else 0.0
 
 
 class DirectFeed:
     """A motor straight on the mains, through a contactor and an overload relay that resets as it cools."""
 
-    def __init__(self, motor: Motor, terminals: dict[str, float], coil: str) -> None:
+    def __init__(self, motor: Motor) -> None:
         self.motor = motor
-        self._terminals = terminals
-        self._coil = coil
         self._contactor = Contactor()
 
-    @property
-    def commanded(self) -> bool:
-        return bool(self._terminals[self._coil])
-
-    def advance(self, relay_closed: bool, overloaded: bool, dt: float) -> None:
+    def advance(self, coil: bool, overloaded: bool, dt: float) -> None:
         motor = self.motor
         motor.tripped = overloaded
-        motor.powered = self._contactor.advance(self.commanded and relay_closed and not overloaded, dt)
+        motor.powered = self._contactor.advance(coil and not overloaded, dt)
         motor.hz = MAINS_HZ if motor.powered else 0.0

@@ -7,7 +7,7 @@ from random import Random
 from controller.plant import Plant
 from sim_hardware.cabinet.faults import Faults
 from sim_hardware.cabinet.harness import Harness
-from sim_hardware.catalog import model_of
+from sim_hardware.catalog import constants_of, model_of
 from sim_hardware.devices.catalog import emulator_for
 from sim_hardware.devices.emulator import Emulator
 from sim_hardware.operators.operator import Operator, Screen
@@ -28,7 +28,11 @@ class World:
         for name, machine in plant.machines.items():
             physics_type, operator_type = model_of(machine)
             recipes = {recipe_name: dict(recipe) for recipe_name, recipe in machine.setup.recipes.items()}
-            physics = physics_type(Random(f"{seed} {name} physics"), recipes[machine.setup.recipe], machine.setup.wired)
+            physics = physics_type.__new__(physics_type)
+            if machine.model:
+                physics.constants = constants_of(machine)
+            arguments = Random(f"{seed} {name} physics"), recipes[machine.setup.recipe], machine.setup.wired
+            physics_type.__init__(physics, *arguments)
             self.harnesses[name] = Harness(plant, machine, physics, self.emulators, Random(f"{seed} {name} sensors"))
             self.operators[name] = operator_type(physics, screen_of(name), recipes)
         self.faults = {name: Faults(plant, harness) for name, harness in self.harnesses.items()}

@@ -100,6 +100,17 @@ class AltivarEmulator(RegisterDrive):
         super().trip(fault)
         self.state = State.FAULT
 
+    def misreport(self) -> None:
+        super().misreport()
+        if self.fault:
+            self.state = State.FAULT
+        elif self.overrides.get("running"):
+            self.state = State.OPERATION_ENABLED
+        elif self.state is State.FAULT:
+            self.state = State.SWITCH_ON_DISABLED
+        elif self.state is State.OPERATION_ENABLED and not self.enabled:
+            self.state = State.SWITCHED_ON
+
     def _next_state(self, command: int) -> State:
         state = self.state
         if not command & 0x02:

@@ -1,6 +1,7 @@
 """A 110 g laboratory balance that reads to 0.01 g and speaks MT-SICS."""
 
 import math
+from collections.abc import Mapping
 from random import Random
 
 from controller.plant.devices import BalanceSettings
@@ -26,6 +27,8 @@ class BalanceEmulator(LineEmulator):
     `coarse_range`, in which it leaves its last digit blank; and `device_error`, a failed EEPROM.
     """
 
+    OWN_CHANNELS = frozenset({"stable", "out_of_range", "wrong_unit", "tare"})
+
     def __init__(self, settings: BalanceSettings, random: Random) -> None:
         super().__init__(settings, random)
         self._pan_g = self._zero_g = self._tare_g = 0.0
@@ -46,6 +49,16 @@ class BalanceEmulator(LineEmulator):
             if abs(gap) > STILL_G:
                 self._still_s = 0.0
             self._pan_g = self.inputs["mass_g"] - (gap * math.exp(-dt / PAN_LAG_S) if abs(gap) > 1e-4 else 0.0)
+        if self.overrides.get("tare"):
+            self._tare_g = self._pan_g - self._zero_g
+
+    def own_inputs(self) -> Mapping[str, float]:
+        is_still = self._still_s >= STILL_S and abs(self.inputs["mass_g"] - self._pan_g) <= STILL_G
+        return {
+            "stable": is_still and "unstable" not in self.faults,
+            "out_of_range": not UNDERLOAD_G <= self._pan_g <= CAPACITY_G,
+            "wrong_unit": "wrong_unit" in self.faults,
+        }
 
     def answer(self, line: str) -> str | None:
         waiting, self._waiting = self._waiting, None
@@ -60,13 +73,10 @@ class BalanceEmulator(LineEmulator):
         name = line[0]
         if "device_error" in self.faults and name == "S":
             return "S S  Error 10b"
-        if not UNDERLOAD_G <= self._pan_g <= CAPACITY_G:
+        shown = {**self.own_inputs(), **self.overrides}
+        if shown["out_of_range"]:
             return f"{name} {'+' if self._pan_g > 0 else '-'}"
-        stable = (
-            self._still_s >= STILL_S
-            and abs(self.inputs["mass_g"] - self._pan_g) <= STILL_G
-            and "unstable" not in self.faults
-        )
+        stable = bool(shown["stable"])
         if stable or line == "SI":
             return self._weigh(name, stable)
         since = waiting[1] if waiting and waiting[0] == line else self._now
@@ -82,12 +92,15 @@ class BalanceEmulator(LineEmulator):
             self._zero_g, self._tare_g = self._pan_g, 0.0
             return "Z A"
         if name == "T":
-            self._tare_g = self._pan_g - self._zero_g
+            if "tare" not in self.overrides:
+                self._tare_g = self._pan_g - self._zero_g
             return f"T S {self._shown(self._tare_g)}"
         noise_g = self.random.gauss(0, DRAUGHT_G if "unstable" in self.faults else NOISE_G)
         return f"S {'S' if stable else 'D'} {self._shown(self._pan_g - self._zero_g - self._tare_g + noise_g)}"
 
     def _shown(self, mass_g: float) -> str:
-        if "wrong_unit" in self.faults:
-            return f"{mass_g / GRAMS_PER_OUNCE:z10.4f} oz"
-        return f"{mass_g:z9.1f}  g" if "coarse_range" in self.faults else f"{mass_g:z10.2f} g"
+        in_ounces = "wrong_unit" in self.faults
+        mass = mass_g / GRAMS_PER_OUNCE if in_ounces else mass_g
+        if self.overrides.get("wrong_unit", in_ounces):
+            return f"{mass:z10.4f} oz"
+        return f"{mass:z9.1f}  g" if "coarse_range" in self.faults else f"{mass:z10.2f} g"

@@ -1,13 +1,17 @@
 """What every emulator is: terminals on one side, and a protocol without framing on the other."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from random import Random
+from typing import ClassVar
 
 from controller.plant.devices import DeviceSettings
 
 
 class Emulator:
     """`faults` holds what has been done to it. `silent` cuts it off from its link, which its server sees to."""
+
+    #: Channels with no terminal: the device itself works out such an input, and acts on such an output.
+    OWN_CHANNELS: ClassVar[frozenset[str]] = frozenset()
 
     def __init__(self, settings: DeviceSettings, random: Random) -> None:
         self.random = random
@@ -17,6 +21,12 @@ class Emulator:
         self.inputs: dict[str, float] = {name: 0 for name, channel in channels.items() if not channel.output}
         #: What it puts on each output terminal. Zero when it has dropped them.
         self.outputs: dict[str, float] = {name: 0 for name, channel in channels.items() if channel.output}
+        #: For those of `OWN_CHANNELS` that have a fault: what it is to report, or to act on, in place of the truth.
+        self.overrides: dict[str, float] = {}
+
+    def own_inputs(self) -> Mapping[str, float]:
+        """The true value of each input among `OWN_CHANNELS`."""
+        return {}
 
     def advance(self, dt: float) -> None:
         """Let `dt` seconds pass: watchdogs, ramps, settling."""

@@ -12,6 +12,8 @@ class Inverter(ModbusEmulator):
     The fault `trip` is a motor overload: the subclass trips on it, and cannot be reset while it lasts.
     """
 
+    OWN_CHANNELS = frozenset({"run", "hz", "reset", "tripped", "running", "actual_hz", "current_a", "fault_code"})
+
     def __init__(self, settings: DriveSettings, random: Random) -> None:
         super().__init__(settings, random)
         #: The state machine has switched the power stage on.

@@ -1,7 +1,7 @@
 """A drive behind a table of holding registers, with a latching trip and a timer on its link."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
 from typing import ClassVar
 
@@ -78,7 +78,8 @@ class RegisterDrive(Inverter):
     def reset_trip(self) -> bool:
         if "trip" in self.faults:
             self.trip(self.overload_fault)
-        else:
+        elif "reset" not in self.overrides:
+            # A reset that is stuck, on or off, has no edge.
             self.fault = 0
         return not self.fault
 
@@ -94,7 +95,28 @@ class RegisterDrive(Inverter):
 
     @property
     def motor_current_a(self) -> float:
+        """As it is reported."""
+        if "current_a" in self.overrides:
+            return max(self.overrides["current_a"], 0.0)
         return abs(self.current_a) if self.enabled and self.torque_allowed else 0.0
+
+    def own_inputs(self) -> Mapping[str, float]:
+        return {
+            "tripped": bool(self.fault),
+            "running": self.enabled,
+            "actual_hz": self.hz,
+            "current_a": abs(self.current_a) if self.powered else 0.0,
+            "fault_code": self.fault,
+        }
+
+    def misreport(self) -> None:
+        """Take on the state that `overrides` claims, for the length of one read."""
+        shown = self.overrides
+        self.fault = (self.fault or self.overload_fault) if shown.get("tripped", self.fault) else 0
+        if self.fault and "fault_code" in shown:
+            # Not every make has more than a byte for it.
+            self.fault = self.last_fault = min(max(round(shown["fault_code"]), 1), 0xFF)
+        self.enabled, self.hz = bool(shown.get("running", self.enabled)), shown.get("actual_hz", self.hz)
 
     def advance(self, dt: float) -> None:
         if self.faults and "trip" in self.faults and self.fault != self.overload_fault:
@@ -103,6 +125,8 @@ class RegisterDrive(Inverter):
         if self._silent_s >= self.link_timeout_s - 1e-9 and not self.fault:
             self.link_lost()
         if self.enabled:
+            if "hz" in self.overrides and not self.stopping:
+                self.turn(self.overrides["hz"])
             Inverter.advance(self, dt)
             if self.stopping and not self.hz:
                 self.coast()
@@ -115,10 +139,15 @@ class RegisterDrive(Inverter):
         if count < 1:
             raise ModbusRefusal(ILLEGAL_VALUE)
         monitors, registers = self.monitors, self.registers
+        if true_state := self.overrides and vars(self).copy():
+            self.misreport()
         try:
             return [monitors[at]() if at in monitors else registers[at] for at in range(address, address + count)]
         except KeyError:
             raise ModbusRefusal(ILLEGAL_ADDRESS) from None
+        finally:
+            if true_state:
+                vars(self).update(true_state)
 
     def write(self, function: int, address: int, values: Sequence[int]) -> None:
         self.store(function, range(address, address + len(values)), values)

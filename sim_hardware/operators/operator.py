@@ -8,6 +8,11 @@ from sim_hardware.physics.model import Physics
 
 #: How long the operator takes between two presses.
 _PAUSE_S = 0.4
+#: How long an alarm is looked at before the machine is tried again.
+_RETRY_AFTER_S = 2.0
+_HALTED = ("Aborted", "Held", "Stopped")
+# PackML's numbers.
+_UNSUSPEND, _PRODUCTION, _MANUAL = 7, 1, 3
 
 
 class NotShownYet(Exception):
@@ -38,8 +43,11 @@ class Operator:
         self.starts = False
         #: Restart the machine after every halt, once its faults have gone.
         self.recovers = False
+        #: How many more times to restart it after an alarm, while the fault is still there.
+        self.retries = 0
         self._has_run = False
         self._next_press_at = 0.0
+        self._retries_at: float | None = None
 
     def tend(self, state: str) -> None:
         """Refill, load and weigh. Called ten times a second, with the PackML state on the screen, or none."""
@@ -64,13 +72,31 @@ class Operator:
             self.starts = False
         # Nobody knows of a fault before the machine has shown it.
         unaware = self.starts and not self._has_run and state in ("Stopped", "Idle")
-        may_press = self.physics.now >= self._next_press_at and (unaware or not self.physics.faults)
-        if may_press and (command := self._command(state)):
-            self._next_press_at = self.physics.now + _PAUSE_S
-            self.screen.write("Command", command)
+        retrying = bool(self.retries) and self._is_retrying(state)
+        if self.physics.now >= self._next_press_at and (unaware or retrying or not self.physics.faults):
+            if self.recovers and state in ("Stopped", "Idle") and self.screen.read("Mode") == _MANUAL:
+                self._press("Mode", _PRODUCTION)
+            elif command := self._command(state, retrying):
+                self._press("Command", command)
 
-    def _command(self, state: str) -> int | None:
-        if self.recovers and state in ("Aborted", "Held", "Stopped") and not self.physics.faults:
+    def _is_retrying(self, state: str) -> bool:
+        now = self.physics.now
+        if self._retries_at is None:
+            if self.physics.faults and state in _HALTED and self.screen.read("FirstOut"):
+                self._retries_at = now + _RETRY_AFTER_S
+        elif state in ("Starting", "Unholding"):
+            self.retries, self._retries_at = self.retries - 1, None
+        return self._retries_at is not None and now >= self._retries_at
+
+    def _command(self, state: str, retrying: bool) -> int | None:
+        read = self.screen.read
+        if self.recovers and state in _HALTED and not self.physics.faults:
             self.mend(state)
-        command: int | None = self.screen.read("NextCommand")
-        return command if self.recovers or (self.starts and state != "Held") else None
+        if self.recovers and state == "Suspended" and not (read("Starved") or read("Blocked")):
+            return _UNSUSPEND
+        command: int | None = read("NextCommand")
+        return command if self.recovers or retrying or (self.starts and state != "Held") else None
+
+    def _press(self, tag: str, value: int) -> None:
+        self._next_press_at = self.physics.now + _PAUSE_S
+        self.screen.write(tag, value)

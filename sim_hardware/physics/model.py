@@ -6,6 +6,11 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar
 
+from sim_hardware.physics.constants import Constants, constant
+from sim_hardware.physics.exposures import Exposure, Unnoticed
+
+__all__ = ["Constants", "Exposure", "Motor", "Physics", "Unnoticed", "constant"]
+
 
 @dataclass
 class Motor:
@@ -16,18 +21,6 @@ class Motor:
     current_a: float = 0.0
     #: The overload relay, where the motor is on a contactor.
     tripped: bool = False
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """Faults that no sensor a builder would fit can tell in time. With no `damage`, they only go unnoticed."""
-
-    faults: tuple[str, ...]
-    damage: tuple[str, ...]
-    reason: str
-
-    def concerns(self, fault: str) -> bool:
-        return fault in self.faults
 
 
 class Physics:
@@ -48,12 +41,21 @@ class Physics:
     CONTACTS: ClassVar[frozenset[str]] = frozenset()
     #: Who tends it, as MODULE:CLASS, or .MODULE:CLASS in this folder. Default: one who only presses the buttons.
     OPERATOR: ClassVar[str] = ""
-    #: What the fault sweep accepts. It fails on any other damage.
+    #: What the fault sweep and the explorer accept. They fail on any other harm.
     EXPOSURES: ClassVar[tuple[Exposure, ...]] = ()
+    #: Why some faults raise no alarm, for the sweep's reports.
+    UNNOTICED: ClassVar[tuple[Unnoticed, ...]] = ()
     #: How many good products show that the machine is in full production, and that all that was aboard has come out.
     SWEEP_GOOD: ClassVar[int] = 3
     #: Parameters with which the sweep shortens a long, uneventful step.
     SWEEP_PARAMETERS: ClassVar[Mapping[str, float]] = {}
+    #: Parameters that the explorer does not change, because they state what was measured or what the product needs.
+    SPECIFIED_PARAMETERS: ClassVar[tuple[str, ...]] = ()
+    #: Actions that the explorer may give at any time. It gives no other: most are somebody's word for a fact.
+    EXPLORED_ACTIONS: ClassVar[tuple[str, ...]] = ()
+
+    #: The nominal ones. A machine whose plant file sets some, or that is drawn, has its own before it is built.
+    constants: Constants = Constants()
 
     def __init__(self, random: Random, recipe: Mapping[str, Any], wired: frozenset[str]) -> None:
         """`recipe` is the product that the machine is found set up for. A subclass gives every sensor a value."""

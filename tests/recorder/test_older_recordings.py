@@ -18,6 +18,13 @@ from controller.recorder.snapshot import Snapshots
 WRITTEN = Path(__file__).parents[1] / "data/release-2"
 RECORDINGS = sorted(WRITTEN.glob("recordings/*/*.gz"))
 
+#: Where the logic now does better: it proves the accelerometer, filters the exit eye, and lets the lift coast.
+MENDED_SINCE = {
+    "in-a-pulse.jsonl.gz": ("drive_level_percent", -6.51),
+    "in-a-search.jsonl.gz": ("drive_level_percent", -2.9),
+    "20261219T233533.717Z-estop.jsonl.gz": ("lift_down", -24.9),
+}
+
 RESTARTED = """
 import json
 from controller.plant import load_plant
@@ -44,7 +51,8 @@ def test_each_shipped_machine_has_a_recording():
 def test_a_shipped_machines_recording_replays_to_the_same_outputs(path):
     header, frames = load(path)
     replay = Replay(header, frames, load_plant(SHIPPED_PLANT).machines[header.type].logic)
-    assert (replay.trouble, replay.play()) == ("", None)
+    difference = replay.play()
+    assert (replay.trouble, difference and (difference.name, difference.t_s)) == ("", MENDED_SINCE.get(path.name))
 
 
 def test_a_users_subclass_of_a_shipped_machine_resumes_from_one_too():

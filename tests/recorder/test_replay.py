@@ -10,7 +10,8 @@ from controller.machines.catalog import MACHINE_TYPES
 from controller.plant import SHIPPED_PLANT, load_plant
 from controller.recorder.files import LARGEST_BYTES, MOST_A_MACHINE, load, save
 from controller.recorder.replay import Replay
-from sim_hardware.bench.simulation import Simulation, TimedCommand, TimedFault
+from sim_hardware.bench.simulation import Simulation
+from sim_hardware.bench.timetable import TimedCommand, TimedFault
 from sim_hardware.bench.virtual import VirtualPlant
 from sim_hardware.bench.virtual_rig import VirtualRig
 from taktline.app import app

@@ -51,6 +51,8 @@ def test_what_was_sent_is_what_every_tag_reads_whatever_is_done_to_the_machine(m
     tags = all_tags(rig.plant.scan, Timing())
     changes = {owner: Changes(owner, its) for owner, its in tags.items()}
     values, qualities, seen = {owner: {} for owner in tags}, {owner: {} for owner in tags}, set()
+    rig.bring_to_stop()
+    rig.set_mode("Maintenance")
     rig.start()
     for round_ in range(600):
         if round_ % 2:

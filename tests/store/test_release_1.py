@@ -103,8 +103,9 @@ def test_its_recording_of_a_users_machine_replays_to_the_same_outputs(folder):
 def test_its_recording_of_a_shipped_machine_is_resumed_and_played_to_its_end(folder):
     (path,) = folder.glob("state/recordings/feeder/*.gz")
     played = Replay(*load(path), load_plant(folder / "plant.yaml").machines["feeder"].logic)
-    played.play()
-    assert (played.trouble, played.state, played.unit.logic.alarms.first_out.name) == ("", "Aborted", "estop")
+    # The logic now proves the accelerometer by a dip in the drive, which the recorded reading cannot follow.
+    assert (played.play().name, played.trouble, played.state) == ("drive_level_percent", "", "Aborted")
+    assert played.unit.logic.alarms.estop.active
 
 
 def test_its_backup_is_restored_whole(folder, tmp_path):

@@ -49,7 +49,7 @@ class Axis:
         self.position_mm = 0.0
         #: Signed travel between the last two readings.
         self.moved_mm = 0.0
-        #: How long the motor has been driven without the encoder counting.
+        #: How long the motor has been driven without the encoder counting that way.
         self.stalled_s = 0.0
 
     def sense(self) -> None:
@@ -67,7 +67,8 @@ class Axis:
         sampled_at = self._clock.now - max(encoder.age_s, io.actual_hz.age_s)
         passed_s, self._sampled_at = sampled_at - self._sampled_at, sampled_at
         driven = io.hz.value and io.run.value and not io.running.off
-        if not driven or abs(self._counts - self._stalled_at) > _DITHER_COUNTS:
+        direction = math.copysign(1, io.actual_hz.value or io.hz.value)
+        if not driven or (self._counts - self._stalled_at) * direction > _DITHER_COUNTS:
             self._stalled_at, self.stalled_s = self._counts, 0.0
         else:
             self.stalled_s += min(passed_s, _LONGEST_CREDIT_S)

@@ -13,7 +13,7 @@ class FeederAlarms(MachineAlarms):
     accelerometer_fault = Alarm(
         "Accelerometer does not follow the drive",
         Reaction.ABORT,
-        cause="The accelerometer is dead, stuck or loose, or the magnets have no current.",
+        cause="The accelerometer is dead, stuck, slow or loose, or the magnets have no current.",
         remedy="Check the accelerometer, its mounting and the magnets' cable, then Clear.",
     )
     drive_not_ready = Alarm(
@@ -61,10 +61,9 @@ class FeederAlarms(MachineAlarms):
     )
     full_eye_fault = Alarm(
         "Track-full eye misses bottles",
-        Reaction.WARN,
+        Reaction.HOLD,
         cause="Bottles leave without passing through the track-full eye.",
-        remedy="Clean and align the track-full eye.",
-        consequence="A full outfeed will be taken for a jam.",
+        remedy="Clean and align the track-full eye, then Unhold.",
     )
     bowl_low = Alarm(
         "Bowl is low",

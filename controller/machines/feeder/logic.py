@@ -12,6 +12,7 @@ from .parameters import FeederContext
 from .parts.analog import at_full_scale
 from .parts.bowl import Bowl
 from .parts.cycle import FEED, FEEDING, Cycle
+from .parts.proof import ProofTest
 from .parts.rate import Rate
 from .parts.search import Search
 from .parts.springs import Springs
@@ -24,13 +25,21 @@ class Feeder(FeederControls):
     CHART = ("jets", "drive_enable", "drive_level_percent", "setpoint_mm", "amplitude_mm", "exit_eye", "track_full")
     DISPLAY = DISPLAY
     MAINTENANCE = TASKS
-    RENAMED = ({"_locked_out_s": "vibration._locked_out_s"},)
+    RENAMED = (
+        {"_locked_out_s": "vibration._locked_out_s"},
+        {
+            "bowl._answered_effort": "bowl._proof.proved_effort",
+            **dict.fromkeys(("track._exit", "track._passing", "vibration._unchanged"), ""),
+            **dict.fromkeys(("vibration.stirred", "vibration._stirred_g", "vibration._stirred_pull"), ""),
+        },
+    )
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         context, io, alarms = FeederContext(self), self.io, self.alarms
         self.vibration = Vibration(context, io, alarms)
-        self.bowl = Bowl(context, io, self.vibration)
+        proof = ProofTest(self.clock, io.vibration_g, alarms.accelerometer_fault)
+        self.bowl = Bowl(context, io, self.vibration, proof)
         self.track = Track(context, io, alarms)
         self.rate = Rate(context)
         self.springs = Springs(context, io.mains_percent)
@@ -119,6 +128,7 @@ class Feeder(FeederControls):
     def retained(self) -> dict[str, Any]:
         return {
             "in_batch": self.in_batch,
+            "in_exit_eye": self.track.exit_eye.covered,
             "resonance_hz": self.search.found_hz,
             "sound_effort": self.springs.sound_effort,
             "learnt_at_hz": self.springs.learnt_at_hz,
@@ -126,6 +136,7 @@ class Feeder(FeederControls):
 
     def restore(self, retained: Mapping[str, Any]) -> None:
         self.in_batch = retained.get("in_batch", 0)
+        self.track.exit_eye.covered = retained.get("in_exit_eye")
         self.search.found_hz = retained.get("resonance_hz", 0.0)
         self.springs.sound_effort = retained.get("sound_effort", 0.0)
         self.springs.learnt_at_hz = retained.get("learnt_at_hz", 0.0)

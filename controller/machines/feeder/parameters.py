@@ -32,6 +32,7 @@ class FeederParameters(Parameters):
     jets_lead_s: float = Field(0.5, ge=0, le=10, description="The jets blow for this long before the bowl starts")
     jets_lag_s: float = Field(1, ge=0, le=5, description="The jets blow for this long after the bowl stops")
     air_low_bar: float = Field(4, ge=1, le=6, description="Least pressure at which the jets turn bottles")
+    eye_filter_s: float = Field(0.08, ge=0, le=0.2, description="A shorter pulse or gap in an eye is no bottle")
     track_full_on_s: float = Field(1.5, ge=0.8, le=30, description="The full eye is covered this long to suspend")
     track_full_off_s: float = Field(2, ge=0.2, le=60, description="The full eye is clear this long to resume")
 

@@ -35,8 +35,8 @@ class PackerAlarms(MachineAlarms):
     homing_failed = Alarm(
         "Chain could not be homed",
         Reaction.ABORT,
-        cause="The phase sensor showed no clean edge of a pocket's flag.",
-        remedy="Check the phase sensor and its gap, then Clear.",
+        cause="The phase sensor or the in-position sensor showed no clean edges.",
+        remedy="Check both sensors and their gaps, then Clear.",
     )
     index_timeout = Alarm(
         "Index did not finish",
@@ -67,6 +67,12 @@ class PackerAlarms(MachineAlarms):
         Reaction.ABORT,
         cause="One of the two has failed, or has slipped along the barrel.",
         remedy="Set or replace the sensor, then Clear.",
+    )
+    gate_stuck = Alarm(
+        "Reject gate is stuck",
+        Reaction.ABORT,
+        cause="The gate is not where its valve should have put it, or one of its sensors has failed.",
+        remedy="Free the gate, check its valve and its sensors, then Clear.",
     )
     vacuum_low = Alarm(
         "Vacuum is low",
@@ -105,6 +111,13 @@ class PackerAlarms(MachineAlarms):
         Reaction.HOLD,
         cause="The gate was open, and the eye saw no lamp in missing_lamps pockets in a row.",
         remedy="Check the gate, the discs, the lamp eye and the queue's eye, then Unhold.",
+    )
+    lamps_astray = Alarm(
+        "Lamps pass the shut gate",
+        Reaction.HOLD,
+        cause="The gate at the discs is stuck open.",
+        remedy="Free the gate and check its valve, then Unhold.",
+        consequence="The machine holds. Those lamps will be rejected.",
     )
     lamp_eye_stuck = Alarm(
         "Lamp eye is stuck on",

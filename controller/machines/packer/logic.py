@@ -45,6 +45,7 @@ class Packer(PackerControls):
             "_stroke_began_at": "pace._stroke_began_at",
             "_cycle_s": "pace.cycle_s",
         },
+        {"gates._accepting": "gates._reject_gate._expected"},
     )
 
     def __init__(self, setup: Setup) -> None:

@@ -22,6 +22,7 @@ class PackerParameters(AxisParameters):
     opener_down_s: float = Field(0.44, ge=0.1, le=0.8, frozen=True, description="Usual time from command to sensor")
     pusher_out_s: float = Field(0.47, ge=0.1, le=0.8, frozen=True, description="Usual time from command to sensor")
     pusher_home_s: float = Field(0.41, ge=0.1, le=0.8, frozen=True, description="Usual time from command to sensor")
+    gate_travel_s: float = Field(0.08, ge=0.01, le=0.15, frozen=True, description="A gate's usual time from end to end")
 
     homing_hz: float = Field(20, ge=8, le=25, description="Frequency while looking for a pocket's flag")
     homing_timeout_s: float = Field(15, ge=5, le=60, description="Longest search for the edge of a flag")
@@ -33,6 +34,7 @@ class PackerParameters(AxisParameters):
     stroke_timeout_s: float = Field(1.1, ge=0.8, le=1.2, description="Longest stroke of a cylinder")
     slow_stroke_percent: float = Field(30, ge=15, le=100, description="Warn when strokes take this much longer")
     proof_timeout_s: float = Field(0.5, ge=0.35, le=3, description="Longest wait for a sensor to confirm a step")
+    gate_timeout_s: float = Field(0.2, ge=0.18, le=0.3, description="Longest wait for the reject gate's sensors")
 
     grip_kpa: float = Field(-50, ge=-70, le=-45, description="Vacuum that proves that every cup has sealed")
     hold_kpa: float = Field(-45, ge=-65, le=-40, description="Shallower than this, the linings may have dropped")

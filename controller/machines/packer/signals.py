@@ -11,7 +11,7 @@ class PackerSignals(MachineSignals):
     encoder = CounterInput("Quadrature count of the chain's drive shaft")
     pocket_phase = DigitalInput("A pocket's flag is at the phase sensor")
     in_position = DigitalInput(
-        "The pockets are within stroke tolerance of the heads",
+        "The pockets are within a few millimetres of the heads",
         optional="a few lost encoder counts go unnoticed, and can put a stroke out of tolerance",
     )
 
@@ -32,4 +32,6 @@ class PackerSignals(MachineSignals):
     pusher = CylinderSignals()
 
     accept_gate = DigitalOutput("Reject gate lets packs through to the wrapper; without power it rejects")
+    accepting = DigitalInput("The reject gate stands at accept", optional="a gate that sticks shut is not noticed")
+    rejecting = DigitalInput("The reject gate stands at reject", optional="a gate that sticks open passes bad packs")
     discharge_full = DigitalInput("The wrapper has no room", optional="the packer runs on into a stopped wrapper")

@@ -46,6 +46,18 @@ class RinserAlarms(MachineAlarms):
         cause="The eye is stuck or dirty, or the bottle stop does not move.",
         remedy="Clean the eye, check the stop and the queue behind it, then Unhold.",
     )
+    bottle_astray = Alarm(
+        "Bottle has passed the closed stop at the wrong height",
+        Reaction.ABORT,
+        cause="The bottle stop is stuck open, or the eye is, while the lift is not set for this bottle.",
+        remedy="Check the stop and the eye, take any bottles out by hand, write confirm_unloaded, then Clear.",
+    )
+    gate_stuck = Alarm(
+        "Reject gate is stuck",
+        Reaction.ABORT,
+        cause="The gate is not where its valve should have put it, or one of its sensors has failed.",
+        remedy="Free the gate, check its valve and its sensors, then Clear.",
+    )
     tank_empty = Alarm(
         "Water tank is low",
         Reaction.HOLD,
@@ -94,6 +106,13 @@ class RinserAlarms(MachineAlarms):
         cause="The valve cannot pass the recipe's flow, or the flow and pressure readings have drifted apart.",
         remedy="Check the strainer, the flow meter and clean_nozzles_kpa.",
     )
+    readings_apart = Alarm(
+        "Flow and nozzle pressure have drifted apart",
+        Reaction.WARN,
+        cause="The nozzles are worn or furred, or one of the two readings is out of calibration.",
+        remedy="Check the nozzles and both instruments, and set clean_nozzles_kpa.",
+        consequence="The lower reading sets the dose, so the bottles may get more water than they need.",
+    )
     lift_stuck = Alarm(
         "Lift does not reach its height",
         Reaction.STOP,
@@ -105,6 +124,18 @@ class RinserAlarms(MachineAlarms):
         Reaction.HOLD,
         cause="The position sensor or its wiring has failed.",
         remedy="Check the sensor, then Unhold.",
+    )
+    lift_sensors_disagree = Alarm(
+        "Lift's two sensors disagree",
+        Reaction.HOLD,
+        cause="One of them has failed, or has shifted.",
+        remedy="Measure the height, and set or replace the sensor that is wrong, then Unhold.",
+    )
+    lift_astray = Alarm(
+        "Lift has moved under the bottles",
+        Reaction.ABORT,
+        cause="Both sensors show it leaving the height while the carousel turns: a valve is stuck, or it sinks.",
+        remedy="Check the lift's valves, take the bottles out by hand, write confirm_unloaded, then Clear.",
     )
     height_wrong = Alarm(
         "Lift has left the bottles' height",

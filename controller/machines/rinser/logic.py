@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from enum import Enum
 from typing import Any
 
-from controller.core import HALTING, RUNNING_UP, STILL, Recipe, Refused, Setup, State
+from controller.core import HALTING, RUNNING_UP, STILL, Recipe, Refused, Setup, State, Timer
 
 from .controls import RinserControls
 from .display import DISPLAY
 from .maintenance import TASKS
 from .parameters import RinserContext, RinserRecipe
 from .parts.carousel import HEADS, Carousel
+from .parts.chlorine import Chlorine
 from .parts.cycle import CYCLE, Cycle
 from .parts.heads import Heads
 from .parts.lift import Lift
@@ -31,6 +32,10 @@ class Rinser(RinserControls):
             "_short_of_bottles": "line._short_of_bottles",
             "_short_of_room": "line._short_of_room",
         },
+        {
+            **{f"heads.{name}": f"heads._screw.{name}" for name in ("_fed", "_missing", "_eye_on_deg")},
+            "heads._stray": "heads._screw.has_stray",
+        },
     )
 
     def __init__(self, setup: Setup) -> None:
@@ -39,6 +44,7 @@ class Rinser(RinserControls):
         self.carousel = Carousel(context, io, alarms)
         self.heads = Heads(context, io, alarms, self.carousel, self.counts)
         self.water = Water(context, io, alarms)
+        self.chlorine = Chlorine(context, io.chlorine_ppm, alarms)
         self.nozzles = Nozzles(alarms.nozzle_clogged, self.water, self.carousel, self.heads)
         self.lift = Lift(context, io, alarms)
         self.line = Line(context, io)
@@ -50,11 +56,13 @@ class Rinser(RinserControls):
             carousel=self.carousel,
             heads=self.heads,
             water=self.water,
+            chlorine=self.chlorine,
             lift=self.lift,
             line=self.line,
         )
         # A new machine is taken to be built for its first recipe.
         self.parts_ml = self.recipe.bottle_ml
+        self._dry = Timer(self.clock)
 
     def sense(self) -> None:
         water = self.water
@@ -62,16 +70,23 @@ class Rinser(RinserControls):
         self.lift.sense()
         water.sense()
         self.heads.sense(water.metered_ml, water.sprayed_ml)
-        if self.io.shutoff_valve.on and not (water.sound and water.chlorinated):
+        self.chlorine.sense()
+        spraying, delay_s = self.io.shutoff_valve.on, self.parameters.chlorine_delay_s
+        sprayed_lately = not self._dry.held(not spraying, delay_s)
+        if not self.chlorine.in_range and (spraying or (sprayed_lately and self.io.chlorine_ppm.good)):
+            self.heads.doubt_chlorine(shows_late=delay_s > 0 and self.io.chlorine_ppm.good)
+        if spraying and not water.sound:
             self.heads.doubt_rinse()
         self.line.sense()
 
     def supervise(self) -> None:
         self.carousel.supervise()
-        self.heads.supervise()
+        self.heads.supervise(self.lift.suits(self.recipe.height_mm))
         self.water.supervise()
+        self.chlorine.supervise()
         self.nozzles.supervise()
-        self.lift.supervise(self.recipe.height_mm if self.io.infeed.demand else self.heads.loaded_mm)
+        bottles_mm = self.recipe.height_mm if self.io.infeed.demand else self.heads.loaded_mm
+        self.lift.supervise(bottles_mm, turning=self.carousel.setpoint_rpm > 0)
         self.line.supervise()
         self.starved, self.blocked = self.line.starved, self.line.blocked
 
@@ -135,9 +150,17 @@ class Rinser(RinserControls):
     def retained(self) -> dict[str, Any]:
         """The power may fail before a move has been stored, so a lift that is free to move is kept as unproved."""
         proved = self.lift.proved and not self.heads.empty
-        return {"parts_ml": self.parts_ml, "loaded_mm": self.heads.loaded_mm, "height_proved": proved}
+        heads = self.heads
+        return {
+            "parts_ml": self.parts_ml,
+            "loaded_mm": heads.loaded_mm,
+            "height_proved": proved,
+            "aboard": heads.aboard,
+        }
 
     def restore(self, retained: Mapping[str, Any]) -> None:
         self.parts_ml = retained.get("parts_ml", self.parts_ml)
         self.heads.loaded_mm = retained.get("loaded_mm", 0.0)
         self.lift.proved = retained.get("height_proved", True)
+        # Nothing more is known of them, so they will all be rejected.
+        self.counts.defective += retained.get("aboard", 0)

@@ -18,6 +18,9 @@ class RinserParameters(Parameters):
     follow_filler: bool = Field(False, description="Run at filler_per_min, within the recipe's range of speeds")
     jog_rpm: float = Field(2, ge=1, le=5, description="Speed of the carousel's jog")
     jam_a: float = Field(2, ge=0.2, le=20, description="Motor current that means a jam: about twice the usual")
+    starting_s: float = Field(0.35, ge=0.1, le=0.4, description="The starting current is no jam for this long")
+    gate_travel_s: float = Field(0.1, ge=0.02, le=0.2, frozen=True, description="The gate's usual time from end to end")
+    gate_timeout_s: float = Field(0.25, ge=0.15, le=0.3, description="Longest wait for the gate's sensors")
     resume_s: float = Field(1, ge=0.2, le=60, description="The infeed and the filler must be ready this long to resume")
     discharge_bottles: int = Field(
         4, ge=1, le=100, description="Bottles that may follow discharge_full. Leave room for two more, from coasting"
@@ -39,8 +42,12 @@ class RinserParameters(Parameters):
     dose_margin_percent: float = Field(1, ge=0, le=3, description="A bottle passes this far above its lowest dose")
     chlorine_low_ppm: float = Field(0.31, ge=0.05, le=0.45, description="Bottles rinsed below this are rejected")
     chlorine_high_ppm: float = Field(0.49, ge=0.46, le=0.95, description="Bottles rinsed above this are rejected")
+    chlorine_delay_s: float = Field(
+        10, ge=0, le=30, description="Time constant of the analyser. Above 0, bad chlorine rejects every bottle aboard"
+    )
 
     lift_mm_s: float = Field(10, ge=2, le=20, description="Speed of the lift")
+    lift_lag_s: float = Field(0.1, ge=0.01, le=0.5, description="Time constant of its speed, by which it coasts")
     lift_timeout_s: float = Field(25, ge=10, le=120, description="Longest move of the lift")
     lift_settle_s: float = Field(1, ge=0.5, le=5, description="The height is averaged this long after a move")
     lift_tolerance_mm: float = Field(0.7, ge=0.5, le=1, description="A Start sets the lift to within this")

@@ -21,6 +21,8 @@ class RinserSignals(MachineSignals):
     bottle_eye = DigitalInput("A bottle is in the screw, two pitches before its gripper takes it")
     infeed_low = DigitalInput("Few bottles are queueing at the stop")
     accept_gate = DigitalOutput("Sends released bottles to the filler. Without power the gate rejects")
+    accepting = DigitalInput("The gate stands towards the filler", optional="a gate that sticks shut is not noticed")
+    rejecting = DigitalInput("The gate stands at reject", optional="a gate that sticks open passes unrinsed bottles")
     discharge_full = DigitalInput("Bottles have backed up to the eye on the discharge")
     filler_ready = DigitalInput("The filler is taking bottles")
     filler_per_min = AnalogInput(
@@ -40,3 +42,6 @@ class RinserSignals(MachineSignals):
     lift_up = DigitalOutput("Raises the carousel")
     lift_down = DigitalOutput("Lowers the carousel")
     lift_mm = AnalogInput("Lift position, as the height of the bottle that it suits", "mm", (190, 390))
+    lift_check_mm = AnalogInput(
+        "The same, by a second sensor", "mm", (190, 390), optional="a lift sensor that is 3 mm out crushes every bottle"
+    )

@@ -127,7 +127,8 @@ class Shaker(ShakerControls):
         return (self.cycle.sieving if isinstance(self.cycle.step, SIEVE) else self.cycle.weighing).doing()
 
     def check_recipe(self, recipe: Recipe) -> None:
-        if self.guide.run.stage is not Stage.CHARGING:
+        """The lid unlocks as soon as the charge is weighed, and from then on the sieves may hold it."""
+        if self.guide.run.stage is not Stage.CHARGING or not self.guide.run.due:
             raise Refused(f"Sample {self.guide.run.identity} is in the stack: finish its run, or abandon it")
 
     def recipe_changed(self) -> None:

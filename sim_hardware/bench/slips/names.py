@@ -71,7 +71,7 @@ class Names:
         return None
 
     def in_declarations(self) -> Iterator[Problem]:
-        kind, machine = self._kind, self._program.machine
+        kind = self._kind
         for member in ("FAULTS", "ACTUATORS", "DEVICE_FAULTS", "SWEEP_PARAMETERS"):
             if not isinstance(getattr(kind, member), Mapping):
                 yield at_member(kind, member, (f"{member} is not a dictionary", 'Write it as `{"NAME": ...}`.'))
@@ -80,12 +80,9 @@ class Names:
             ("CONTACTORS", self._as_output),
             ("CONTACTS", self._as_input),
             ("MOTORS", self._as_motor),
-            (
-                "SWEEP_PARAMETERS",
-                lambda name: (
-                    None if name in dict(machine.setup.parameters) else no_such_member(machine.setup.parameters, name)
-                ),
-            ),
+            ("SWEEP_PARAMETERS", self._as_parameter),
+            ("SPECIFIED_PARAMETERS", self._as_parameter),
+            ("EXPLORED_ACTIONS", self._as_action),
         ):
             if isinstance(names := getattr(kind, member), str):
                 yield at_member(kind, member, (f"{member} is one string", f'Write it with a comma: `("{names}",)`.'))
@@ -139,6 +136,18 @@ class Names:
         motors = [wired.removesuffix("_run") for wired in self._program.machine.wires if wired.endswith("_run")]
         remedy = choose_from(name, motors) if motors else "List a plain output under ACTUATORS instead."
         return None if name in motors else (f"there is no motor {name!r}: no output {name}_run is wired", remedy)
+
+    def _as_parameter(self, name: str) -> Advice | None:
+        parameters = self._program.machine.setup.parameters
+        return None if name in dict(parameters) else no_such_member(parameters, name)
+
+    def _as_action(self, name: str) -> Advice | None:
+        buttons = [each for each, mark in self._program.machine.logic.marked("action").items() if not mark.takes_value]
+        return (
+            None
+            if name in buttons
+            else (f"there is no action {name!r} without an argument", choose_from(name, buttons))
+        )
 
     def _has_a_wrong_motor(self) -> bool:
         return any(map(self._as_motor, self._kind.MOTORS))

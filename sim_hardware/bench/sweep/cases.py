@@ -2,64 +2,71 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from random import Random
 
-from sim_hardware.bench.sweep.bench import Bench
-from sim_hardware.bench.sweep.survey import FAULT_S, Course, Span
-from sim_hardware.bench.virtual_rig import VirtualRig
+from sim_hardware.bench.sweep.course import POWER_UP, Course, Span
 
-#: A wrong demand is a glitch in the program, or a force made by mistake. Neither is left standing for long.
-DEMAND_S = 5.0
 #: A machine with fewer steps in Execute than this gets several moments in each.
 _FEWEST_IN_PRODUCTION = 4
 _MOST_DEMANDS = 4
-_OF_EVERY_DEVICE = (".silent", ".power_cycle")
+_DEMANDED = ".demanded"
 
 
 @dataclass(frozen=True)
 class Case:
-    course: str
+    course: Course
     moment: str
     fault: str
     at_s: float
-    longest_s: float = FAULT_S
+
+    @property
+    def is_demand(self) -> bool:
+        return self.fault.endswith(_DEMANDED)
+
+    def __str__(self) -> str:
+        return f"{self.fault} at {self.at_s} s ({self.moment}, in the course {self.course.name})"
 
 
-def faults_to_sweep(rig: VirtualRig, patterns: Sequence[str]) -> list[str]:
-    """With patterns, any fault that the machine knows. A frozen switch is a stuck one, and is left out by default."""
-    faults = rig.plant.world.faults[rig.name]
-    if patterns:
-        for pattern in patterns:
-            if not any(fnmatchcase(name, pattern) for name in rig.faults):
-                rig.check_fault(pattern)
-        return [name for name in rig.faults if any(fnmatchcase(name, pattern) for pattern in patterns)]
-    return [
-        *faults.named,
-        *(name for name in faults.of_inputs if not (name.endswith(".frozen") and _is_switch(rig, name))),
-        *(name for name in faults.of_devices if name.endswith(_OF_EVERY_DEVICE)),
-        *rig.wrong_demands,
-    ]
+def case_in(course: Course, moment: str, span: Span, fault: str, random: Random) -> Case:
+    scan_s = course.bench.plant.scan_s
+    return Case(course, moment, fault, round(round(random.uniform(*span) / scan_s) * scan_s, 4))
 
 
-def cases_of(bench: Bench, courses: Sequence[Course], patterns: Sequence[str] = ()) -> list[Case]:
+def cases_of(courses: Sequence[Course], faults: Sequence[str]) -> list[Case]:
     """Each case has a time of its own within its moment, which follows from the seed and from nothing else."""
-    rig, scan_s = bench.simulation().rig, bench.plant.scan_s
     cases = []
-    for fault in faults_to_sweep(rig, patterns):
+    for fault in faults:
         signal, _, how = fault.partition(".")
-        is_demand = fault in rig.wrong_demands
+        is_demand = fault.endswith(_DEMANDED)
         for course in courses[:1] if is_demand else courses:
-            random = Random(f"{bench.seed} {fault} {course.name}")
-            for moment, (begins_s, ends_s) in _moments(course, is_demand):
-                at_s = round(round(random.uniform(begins_s, ends_s) / scan_s) * scan_s, 4)
-                if not (how.startswith("stuck_") and course.stays_at(signal, how == "stuck_high", at_s)):
-                    cases.append(Case(course.name, moment, fault, at_s, DEMAND_S if is_demand else FAULT_S))
+            random = Random(f"{course.bench.seed} {fault} {course.name}")
+            may_not_show = how in ("stuck_high", "stuck_low") and not course.is_thorough
+            for moment, span in _moments(course, is_demand):
+                case = case_in(course, moment, span, fault, random)
+                if not (may_not_show and course.stays_at(signal, how == "stuck_high", case.at_s)):
+                    cases.append(case)
     return cases
 
 
-def sample_of(cases: Sequence[Case], size: int, seed: int) -> list[Case]:
-    """No fault comes a second time before every one has come once."""
+def at_some_moments(cases: Sequence[Case], most: int, seed: int) -> list[Case]:
+    """For each fault: one moment of production, then the power-up, and then those that have been taken least."""
+    by_fault: dict[str, list[Case]] = {}
+    for case in cases:
+        by_fault.setdefault(case.fault, []).append(case)
+    taken, chosen = dict.fromkeys((case.moment for case in cases), 0), set()
+    for fault, its_cases in by_fault.items():
+        shuffled = Random(f"{seed} {fault} moments").sample(its_cases, len(its_cases))
+        shuffled.sort(key=lambda case: taken[case.moment])
+        in_production = [case for case in shuffled if case.course.name == "run" and case.moment.startswith("Execute")]
+        at_power_up = [case for case in shuffled if case.moment == POWER_UP]
+        for case in list(dict.fromkeys([*in_production[:1], *at_power_up, *shuffled]))[:most]:
+            taken[case.moment] += 1
+            chosen.add(case)
+    return [case for case in cases if case in chosen]
+
+
+def sample_of(cases: Sequence[Case], size: int | None, seed: int) -> list[Case]:
+    """No fault comes a second time before every one has come once. Without a size, they are all taken."""
     shuffled, turns = Random(seed).sample(cases, len(cases)), dict.fromkeys((case.fault for case in cases), 0)
 
     def turn(case: Case) -> int:
@@ -70,12 +77,8 @@ def sample_of(cases: Sequence[Case], size: int, seed: int) -> list[Case]:
     return [case for case in cases if case in chosen]
 
 
-def _is_switch(rig: VirtualRig, fault: str) -> bool:
-    return bool(rig.logic.io.by_name[fault.partition(".")[0]].kind == "digital")
-
-
 def _moments(course: Course, is_demand: bool) -> Iterator[tuple[str, Span]]:
-    producing = [moment for moment in course.moments if moment.startswith("Execute")]
+    producing = course.producing
     for moment, (begins_s, ends_s) in course.moments.items():
         is_long = moment in producing and ends_s - begins_s > 2
         parts = max(1, _FEWEST_IN_PRODUCTION + 1 - len(producing)) if is_long else 1

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from sim_hardware.bench.sweep.table import HEADINGS, FailureModes, damage_of, row_of, sign_of
+from sim_hardware.bench.harm import most_in_words
+from sim_hardware.bench.sweep.table import HEADINGS, FailureModes, harm_of, row_of, sign_of
 from sim_hardware.bench.sweep.trial import Result
 
 _STYLE = """
@@ -33,7 +34,7 @@ def _fault_row(results: Sequence[Result]) -> str:
 
 def _case_row(result: Result) -> str:
     detected = "" if result.detected_after_s is None else f"{result.detected_after_s:.2f} s"
-    cells = [result.moment, f"{result.at_s:g} s", sign_of(result), detected, result.final_state, damage_of(result)]
+    cells = [result.moment, f"{result.at_s:g} s", sign_of(result), detected, result.final_state, harm_of(result)]
     return _row(
         [*map(escape, cells), "yes" if result.recovered else "NO", f"<code>{escape(result.command)}</code>"], [result]
     )
@@ -46,9 +47,15 @@ def page_of(modes: FailureModes) -> str:
         f"<h1>{title}</h1><p>{escape(modes.verdict())}</p>",
         f"<p>Simulated, with seed {modes.bench.seed}. This is no safety assessment.</p>",
         *(
-            f"<p class=exposure><b>Declared exposure: {escape(', '.join(faults))}.</b> {escape(reason)}</p>"
-            for reason, faults in modes.reasons.items()
+            f"<p class=exposure><b>Declared exposure: {escape('; '.join(faults))}.</b> {escape(exposure.reason)} "
+            f"At most {escape(most_in_words(exposure))}.</p>"
+            for exposure, faults in modes.exposures_met().items()
         ),
+        *(
+            f"<p><b>Unnoticed, and harmless: {escape(', '.join(faults))}.</b> {escape(reason)}</p>"
+            for reason, faults in modes.unnoticed().items()
+        ),
+        f"<p>Left out:</p><ul>{''.join(f'<li>{escape(line)}</li>' for line in modes.left_out())}</ul>",
         _table(HEADINGS, map(_fault_row, by_fault.values())),
     ]
     for fault, results in by_fault.items():

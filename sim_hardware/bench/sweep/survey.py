@@ -1,134 +1,116 @@
-"""Runs a machine with no fault, to find the moments at which faults are to strike."""
+"""The courses of a sweep: plain production, and each way of interrupting it."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from random import Random
 
-from controller.core.packml import Command
-from sim_hardware.bench.simulation import TimedCommand
-from sim_hardware.bench.slips.inspection import Inspection, ProgramFault, naming_slips
-from sim_hardware.bench.sweep.bench import Bench
-from sim_hardware.cabinet.sensors import Switch
+from controller.core.packml import Command, Mode
+from sim_hardware.bench.bench import Bench
+from sim_hardware.bench.sweep.course import POWER_UP, Course
+from sim_hardware.bench.sweep.surveyor import LOOK_S, Surveyor
+from sim_hardware.bench.timetable import TimedJog
 
-#: How long a fault stays, unless it has halted the machine before.
-FAULT_S = 20.0
-_PATIENCE_S = 3600.0
-_LOOK_S = 0.1
-
-#: After production has been reached: each command, the state that it leads to, and how long the machine stays there.
-_INTERRUPTIONS = {
-    "hold": ((Command.HOLD, "Held", 2.0), (Command.UNHOLD, "Execute", 0.0)),
-    "stop": ((Command.STOP, "Stopped", 1.5), (Command.RESET, "Idle", 0.5), (Command.START, "Execute", 0.0)),
-    "complete": ((Command.COMPLETE, "Complete", 0.0),),
-}
-#: They last for a scan, with nothing under power, and their neighbours stand for them.
-_FLEETING = frozenset({"Clearing", "Resetting", "Idle", "Complete"})
-
-Span = tuple[float, float]
+_JOG_S = 1.5
+#: For so long after an interruption, the product that it left in the machine is on its way out.
+_AFTERMATH_S = 8.0
+_MACHINES_A_SEED = 100
 
 
-class CannotSweep(Exception):
-    """The machine does not work even with no fault."""
+def _hold(surveyor: Surveyor) -> None:
+    surveyor.give(Command.HOLD, "Held", 2.0)
+    surveyor.give(Command.UNHOLD, "Execute")
 
 
-@dataclass
-class Course:
-    """One way through the PackML states."""
-
-    name: str
-    commands: list[TimedCommand] = field(default_factory=list)
-    #: By a name such as `Execute: Grip`. Of a step that comes again, the last time is kept, when the machine is full.
-    moments: dict[str, Span] = field(default_factory=dict)
-    #: For each switch, when its terminal changed, and to what.
-    levels: defaultdict[str, list[tuple[float, bool]]] = field(default_factory=lambda: defaultdict(list))
-
-    def stays_at(self, signal: str, level: bool, from_s: float) -> bool:
-        """Whether a switch that stuck at this level would show nothing but the truth for as long as a fault lasts."""
-        changes = self.levels[signal]
-        before = [was for at_s, was in changes if at_s <= from_s]
-        return before[-1:] == [level] and not any(from_s < at_s <= from_s + FAULT_S for at_s, _ in changes)
+def _stop(surveyor: Surveyor) -> None:
+    surveyor.give(Command.STOP, "Stopped", 1.5)
+    surveyor.give(Command.RESET, "Idle", 0.5)
+    surveyor.give(Command.START, "Execute")
 
 
-class _Surveyor:
-    def __init__(self, bench: Bench, name: str) -> None:
-        self.course = Course(name)
-        self.simulation = bench.simulation()
-        self.rig = self.simulation.rig
-        self._switches = {name: sensor for name, sensor in self.rig.harness.sensors.items() if type(sensor) is Switch}
-        #: What the present moment is called. Nothing, while moments are not being noted.
-        self.naming: Callable[[], str] = str
-        self._moment, self._since_s = "", 0.0
-
-    def run(self, seconds: float) -> None:
-        with naming_slips(self.rig.harness.machine, self.rig):
-            self.simulation.run_until(self.rig.now + seconds, self._note)
-        if self.rig.unit.boundary.failures:
-            raise ProgramFault(*Inspection(self.rig.harness.machine, self.rig).errors())
-
-    def run_until(self, reached: Callable[[], bool], goal: str) -> None:
-        gives_up_at = self.rig.now + _PATIENCE_S
-        while not reached():
-            if self.rig.now > gives_up_at or self.rig.logic.alarms.first_out or self.rig.physics.damage:
-                why = (
-                    self.rig.truth["damage"] or self.rig.read("Alarm") or f"it waits for {self.rig.read('WaitingFor')}"
-                )
-                raise CannotSweep(f"With no fault, {self.rig.name} does not reach {goal}: {why}")
-            self.run(_LOOK_S)
-
-    def give(self, command: Command, leads_to: str) -> None:
-        self.course.commands.append(TimedCommand(command, round(self.rig.now, 4)))
-        self.simulation.schedule(commands=self.course.commands[-1:])
-        given_at = self.rig.now
-        self.run_until(lambda: any(e.name == leads_to and e.t_s > given_at for e in self.rig.events("state")), leads_to)
-
-    def finish(self) -> Course:
-        self.naming = str
-        self.run(FAULT_S)
-        return self.course
-
-    def _note(self) -> None:
-        now = self.rig.now
-        if (moment := self.naming()) != self._moment:
-            if self._moment and self._moment.partition(":")[0] not in _FLEETING:
-                known = self.course.moments.get(self._moment)
-                # The end of the survey cuts a step short, and then an earlier, whole one is better.
-                if moment or not known:
-                    self.course.moments[self._moment] = (self._since_s, now - self.rig.plant.plant.scan_s)
-            self._moment, self._since_s = moment, now
-        for name, switch in self._switches.items():
-            level, changes = bool(switch.terminals[switch.wire.channel]), self.course.levels[name]
-            if not changes or changes[-1][1] != level:
-                changes.append((now, level))
+def _complete(surveyor: Surveyor) -> None:
+    surveyor.give(Command.COMPLETE, "Complete")
 
 
-def survey(bench: Bench) -> list[Course]:
-    """First plain production, step by step; then each interruption of it, state by state."""
-    plain = _Surveyor(bench, "run")
-    rig = plain.rig
-    plain.naming = lambda: ": ".join(filter(None, (rig.state, rig.read("Step"))))
-    plain.run_until(lambda: rig.physics.good >= rig.physics.SWEEP_GOOD, "good production")
-    producing = [span for moment, span in plain.finish().moments.items() if moment.startswith("Execute")]
-    begins_s, ends_s = min(begins for begins, _ in producing), max(ends for _, ends in producing)
-    random = Random(f"{bench.seed} interruptions")
-    completes = any(moment.startswith("Completing") for moment in plain.course.moments)
-    return [
-        plain.course,
-        *(
-            _interrupted(bench, name, random.uniform((begins_s + ends_s) / 2, ends_s))
-            for name in _INTERRUPTIONS
-            if not (name == "complete" and completes)
-        ),
-    ]
+def _suspend(surveyor: Surveyor) -> None:
+    surveyor.give(Command.SUSPEND, "Suspended", 2.0)
+    surveyor.give(Command.UNSUSPEND, "Execute")
 
 
-def _interrupted(bench: Bench, name: str, at_s: float) -> Course:
-    surveyor = _Surveyor(bench, name)
-    rig = surveyor.rig
-    surveyor.run(at_s - _LOOK_S)
+def _abort(surveyor: Surveyor) -> None:
+    surveyor.give(Command.ABORT, "Aborted", 1.5)
+    surveyor.start_again()
+
+
+def _jogs(surveyor: Surveyor) -> None:
+    rig, naming = surveyor.rig, surveyor.naming
+    surveyor.give(Command.STOP, "Stopped")
+    surveyor.write("Mode", Mode.MANUAL.value)
+    surveyor.naming = lambda: rig.unit.jogging.moving and f"Jog: {rig.unit.jogging.moving} ({surveyor.course.name})"
+    for name in rig.unit.jogging.jogs:
+        lasts_s = rig.logic.parameters.horn_s + _JOG_S
+        surveyor.order(TimedJog(name, surveyor.now, lasts_s))
+        surveyor.run(lasts_s + 0.5)
+    surveyor.naming = naming
+    surveyor.write("Mode", Mode.PRODUCTION.value)
+    surveyor.start_again()
+
+
+def _jogs_when_empty(surveyor: Surveyor) -> None:
+    _complete(surveyor)
+    _jogs(surveyor)
+
+
+def _changeover(surveyor: Surveyor) -> None:
+    recipes = list(surveyor.rig.unit.setup.recipes)
+    _complete(surveyor)
+    surveyor.write("Recipe", recipes[(recipes.index(surveyor.rig.logic.recipe_name) + 1) % len(recipes)])
+    surveyor.start_again()
+
+
+def survey(bench: Bench, wide: bool) -> list[Course]:
+    """Each course of a wide sweep has a machine of its own, drawn within the tolerances, unless one was asked for."""
+    run = production(bench, wide, is_thorough=wide)
+    interruptions: dict[str, Callable[[Surveyor], None]] = {"hold": _hold, "stop": _stop}
+    if not any(moment.startswith("Completing") for moment in run.moments):
+        interruptions["complete"] = _complete
+    if wide:
+        machine = bench.plant.machines[bench.machine]
+        interruptions |= {"suspend": _suspend, "abort": _abort}
+        interruptions |= {"jogs": _jogs, "jogs when empty": _jogs_when_empty} if machine.logic.marked("jog") else {}
+        interruptions |= {"changeover": _changeover} if len(machine.setup.recipes) > 1 else {}
+    spans = [run.moments[moment] for moment in run.producing]
+    begins_s, ends_s = min(begins for begins, _ in spans), max(ends for _, ends in spans)
+    random, courses = Random(f"{bench.seed} interruptions"), [run]
+    for name, interrupt in interruptions.items():
+        surveyor = Surveyor(_course(name, len(courses), bench, wide, is_thorough=wide))
+        courses.append(_interrupted(surveyor, interrupt, random.uniform((begins_s + ends_s) / 2, ends_s)))
+    return courses
+
+
+def production(bench: Bench, wide: bool, is_thorough: bool) -> Course:
+    surveyor = Surveyor(_course("run", 0, bench, wide, is_thorough))
+    physics, surveyor.naming = surveyor.rig.physics, surveyor.state_and_step
+    if is_thorough:
+        surveyor.course.moments[POWER_UP] = (0.0, 0.0)
+    surveyor.run_until(lambda: physics.good >= physics.SWEEP_GOOD, "good production")
+    return surveyor.finish()
+
+
+def _course(name: str, number: int, bench: Bench, wide: bool, is_thorough: bool) -> Course:
+    drawn = bench.seed * _MACHINES_A_SEED + number if wide and bench.drawn is None else bench.drawn
+    return Course(name, replace(bench, drawn=drawn, retries=int(is_thorough)), is_thorough)
+
+
+def _interrupted(surveyor: Surveyor, interrupt: Callable[[Surveyor], None], at_s: float) -> Course:
+    rig, course = surveyor.rig, surveyor.course
+    surveyor.run(at_s - LOOK_S)
     surveyor.run_until(lambda: rig.state == "Execute", "Execute")
-    surveyor.naming = lambda: "" if rig.state == "Execute" else rig.state.replace("Starting", "Starting again")
-    for command, leads_to, stays_s in _INTERRUPTIONS[name]:
-        surveyor.give(command, leads_to)
-        surveyor.run(stays_s)
+    if not course.is_thorough:
+        surveyor.naming = lambda: "" if rig.state == "Execute" else rig.state.replace("Starting", "Starting again")
+        interrupt(surveyor)
+        return surveyor.finish()
+    surveyor.naming = lambda: "" if rig.state == "Execute" else f"{surveyor.state_and_step()} ({course.name})"
+    interrupt(surveyor)
+    if rig.state == "Execute":
+        course.moments[f"Execute again ({course.name})"] = (rig.now, rig.now + _AFTERMATH_S)
     return surveyor.finish()

@@ -1,44 +1,51 @@
 """A whole sweep, from the survey to the table."""
 
-import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from pathlib import Path
 
-from sim_hardware.bench.slips.inspection import Inspection, ProgramFault
+from sim_hardware.bench.bench import Bench
+from sim_hardware.bench.fault_lists import faults_to_try
+from sim_hardware.bench.progress_file import progress_in
 from sim_hardware.bench.slips.watches import interrupting_stalls
-from sim_hardware.bench.sweep.bench import Bench
-from sim_hardware.bench.sweep.cases import cases_of, faults_to_sweep, sample_of
-from sim_hardware.bench.sweep.forks import run_cases
-from sim_hardware.bench.sweep.survey import survey
-from sim_hardware.bench.sweep.table import FailureModes
-from sim_hardware.catalog import model_of
+from sim_hardware.bench.sweep.cases import at_some_moments, cases_of, sample_of
+from sim_hardware.bench.sweep.pairs import first_cases, pairs_after
+from sim_hardware.bench.sweep.running import run_cases
+from sim_hardware.bench.sweep.survey import production, survey
+from sim_hardware.bench.sweep.table import FailureModes, Scope
+from sim_hardware.bench.sweep.trial import Result
+
+#: For a sample of pairs, this many times as many faults are tried as their first.
+_FIRSTS_A_PAIR = 3
 
 
 def sweep(
     bench: Bench,
-    faults: Sequence[str] = (),
-    sample: int | None = None,
+    scope: Scope,
     jobs: int | None = None,
+    resume: Path | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> FailureModes:
-    """`faults` are names, which may hold `*`.
-
-    Raises `ValueError` for what the machine lacks, `ProgramFault` for a slip in its Python, and `CannotSweep`.
-    """
-    physics, _ = model_of(bench.plant.machines[bench.machine])
-    bench = replace(bench, parameters={**physics.SWEEP_PARAMETERS, **bench.parameters})
+    """Raises `ValueError` for what the machine lacks, `ProgramFault` for a slip in its Python, and `CannotSweep`."""
+    bench = bench.shortened()
     with interrupting_stalls():
+        bench.check_program()
         rig = bench.simulation().rig
-        if slips := Inspection(rig.harness.machine, rig).errors():
-            raise ProgramFault(*slips)
-        # A name that the machine lacks is refused before the survey, which takes a while.
-        faults_to_sweep(rig, faults)
-        courses = survey(bench)
-    cases = cases_of(bench, courses, faults)
-    if sample is not None:
-        cases = sample_of(cases, sample, bench.seed)
-    results = {}
-    for case, result in run_cases(bench, courses, cases, jobs or len(os.sched_getaffinity(0))):
-        results[case] = result
-        on_progress(len(results) / len(cases))
-    return FailureModes(bench, [results[case] for case in cases])
+    # A name that the machine lacks is refused before the survey, which takes a while.
+    faults, results = faults_to_try(rig, scope.wide, scope.faults), list[Result]()
+    with progress_in(resume, bench, "sweep") as progress:
+        if scope.wide or not scope.pairs:
+            with interrupting_stalls():
+                cases = cases_of(survey(bench, scope.wide), faults)
+            if scope.moments:
+                cases = at_some_moments(cases, scope.moments, bench.seed)
+            results += run_cases(sample_of(cases, scope.sample, bench.seed), jobs, progress, on_progress).values()
+        if scope.pairs:
+            with interrupting_stalls():
+                cases = first_cases(production(bench, scope.wide, is_thorough=True), faults)
+            cases = sample_of(cases, scope.sample and _FIRSTS_A_PAIR * scope.sample, bench.seed)
+            firsts = run_cases(cases, jobs, progress, on_progress)
+            seconds: Sequence[str] = faults_to_try(rig, scope.wide, scope.seconds)
+            cases = pairs_after(firsts, seconds, rig.physics.SWEEP_GOOD, rig.plant.world.faults[rig.name].of_signals)
+            results += [result for result in firsts.values() if result not in results]
+            results += run_cases(sample_of(cases, scope.sample, bench.seed), jobs, progress, on_progress).values()
+    return FailureModes(bench, scope, results, tuple(rig.physics.EXPOSURES), len(faults_to_try(rig, wide=True)))

@@ -6,19 +6,21 @@ from collections.abc import Mapping
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.physics.model import Exposure, Physics
+from sim_hardware.physics.model import Physics
 
+from .constants import FeederConstants
+from .exposures import EXPOSURES, UNNOTICED
 from .parts.bowl import Resonator, conveying_mm_s
 
 STRIKE_MM = 0.8
 MAINS_HZ, MAINS_WANDER, MAINS_SAG = 60.0, 0.05, 0.10
-DRIVE_BOOT_S, RUNAWAY_S = 0.2, 1.0
+RUNAWAY_S = 1.0
 CRACK_GROWTH_S = 30.0
-AIR_BAR, JETS_NEED_BAR, AIR_LAG_S = 6.0, 3.5, 0.5
+JETS_NEED_BAR, AIR_LAG_S = 3.5, 0.5
 
 BOTTLE_MM, BOTTLE_WIDTH_MM, TRACK_MM = 105.0, 45.0, 2300.0
 FULL_LOAD, LOW_LOAD = 30, 8
-PASS_WITH_AIR, PASS_WITHOUT_AIR = 0.7, 0.2
+PASS_WITHOUT_AIR = 0.2
 #: Above the first, bottles begin to bounce off the track. By the second, half of them do.
 UNRULY_GAMMA, WILD_GAMMA = 2.5, 3.0
 FREEING_GAMMA = 2.35
@@ -26,7 +28,8 @@ FREEING_GAMMA = 2.35
 OUTFEED_HOLDS, FULL_EYE_AT = 8, 6
 #: After the exit eye, a bottle slides through the track-full eye between these times.
 PASSES_FULL_EYE_S = (0.3, 0.6)
-LINE_TAKES_EVERY_S = 2.0
+#: Bottles that hop against a full outfeed for this long ride up on each other and fall.
+TOPPLING_S = 10.0
 
 
 class FeederPhysics(Physics):
@@ -51,35 +54,22 @@ class FeederPhysics(Physics):
     }
     CONTACTORS = frozenset({"mains_contactor"})
     CONTACTS = frozenset({"drive_ready"})
-    EXPOSURES = (
-        Exposure(
-            ("starved", "blocked", "cracked_spring"),
-            damage=(),
-            reason="Each takes time to show, and does no harm meanwhile. A full bowl feeds for 90 s before it is low, "
-            "the outfeed takes about 24 s to fill to its eye, and a crack must first raise the pull by a quarter.",
-        ),
-        Exposure(
-            ("jam", "drive_runaway", "accelerometer_dead"),
-            damage=(),
-            reason="Each shows only while the bowl is driven, and a jam only after 19 s of that.",
-        ),
-        Exposure(
-            ("light_jam",),
-            damage=(),
-            reason="It looks like a run of bottles that the jets turn back. The first pulse frees it, with no alarm.",
-        ),
-    )
+    EXPOSURES = EXPOSURES
+    UNNOTICED = UNNOTICED
+    EXPLORED_ACTIONS = ("search_resonance", "learn_springs")
+    constants: FeederConstants = FeederConstants()
     #: What the jets pass of a full track.
-    SWEEP_GOOD = math.ceil(PASS_WITH_AIR * TRACK_MM / BOTTLE_MM)
+    SWEEP_GOOD = math.ceil(constants.passing_percent / 100 * TRACK_MM / BOTTLE_MM)
     #: Longer than a top-up takes, lest that routine warning be credited with finding a fault.
     SWEEP_PARAMETERS: ClassVar[Mapping[str, float]] = {"bowl_low_s": 8}
 
     def __init__(self, random: Random, recipe: Mapping[str, Any], wired: frozenset[str]) -> None:
         super().__init__(random, recipe, wired)
-        self.bowl = Resonator(random.uniform(61.5, 65))
+        middle_hz, spread_hz = self.constants.resonance_hz, self.constants.resonance_spread_hz
+        self.bowl = Resonator(random.uniform(middle_hz - spread_hz, middle_hz + spread_hz), self.constants)
         self._wander_phases = random.uniform(0, math.tau), random.uniform(0, math.tau)
         self.mains = 1.0
-        self.air_bar = AIR_BAR
+        self.air_bar = self.constants.air_bar
         self.level = 0.0
         self._powered_s = 0.0
         self._runaway_per_s = 0.0
@@ -109,9 +99,10 @@ class FeederPhysics(Physics):
         bowl.advance((self.level * self.mains) ** 2, dt)
         self.harm("armature_strike", bowl.amplitude_mm >= STRIKE_MM, dt)
         self._convey(dt)
+        self.harm("toppled_bottle", self.outfeed >= OUTFEED_HOLDS and bowl.gamma > 1, dt, TOPPLING_S)
         if self.outfeed and self.now >= self._line_takes_at and "blocked" not in faults:
             self.outfeed -= 1
-            self._line_takes_at = self.now + LINE_TAKES_EVERY_S
+            self._line_takes_at = self.now + self.constants.line_takes_every_s
         since_exit_s = math.inf if self.last_good_s is None else self.now - self.last_good_s
         sensors["vibration_g"] = 0.0 if "accelerometer_dead" in faults else bowl.acceleration_g
         sensors["exit_eye"] = self.travel_mm < self._eye_clears_at_mm
@@ -135,13 +126,14 @@ class FeederPhysics(Physics):
         slow, quick = self._wander_phases
         wander = 0.6 * math.sin(self.now / 28 + slow) + 0.4 * math.sin(self.now / 7.5 + quick)
         self.mains = (1 + MAINS_WANDER * wander) * (1 - MAINS_SAG if "mains_sag" in self.faults else 1)
-        self.air_bar += ((0 if "air_loss" in self.faults else AIR_BAR) - self.air_bar) * dt / AIR_LAG_S
+        supply_bar = 0 if "air_loss" in self.faults else self.constants.air_bar
+        self.air_bar += (supply_bar - self.air_bar) * dt / AIR_LAG_S
         self.sensors["mains_percent"], self.sensors["air_bar"] = 100 * self.mains, self.air_bar
 
     def _drive(self, dt: float) -> None:
         power = self.power
         self._powered_s = self._powered_s + dt if power["mains_contactor"] else 0.0
-        ready = self.sensors["drive_ready"] = self._powered_s >= DRIVE_BOOT_S
+        ready = self.sensors["drive_ready"] = self._powered_s >= self.constants.drive_boot_s
         if ready and "drive_runaway" in self.faults:
             self._runaway_per_s = self._runaway_per_s or (1 - self.level) / RUNAWAY_S
             self.level = min(self.level + self._runaway_per_s * dt, 1)
@@ -157,7 +149,7 @@ class FeederPhysics(Physics):
         self._shaken_free = "light_jam" in faults and (self._shaken_free or gamma > FREEING_GAMMA)
         if "jam" in faults or ("light_jam" in faults and not self._shaken_free) or self.outfeed >= OUTFEED_HOLDS:
             return
-        self.travel_mm += conveying_mm_s(gamma, self.bowl.hz) * dt
+        self.travel_mm += conveying_mm_s(gamma, self.bowl.hz) * self.constants.conveying_percent / 100 * dt
         if track and self.travel_mm >= track[0]:
             track.popleft()
             self._meet_the_jets(gamma)
@@ -166,7 +158,8 @@ class FeederPhysics(Physics):
             track.append(self.travel_mm + TRACK_MM)
 
     def _meet_the_jets(self, gamma: float) -> None:
-        chance = PASS_WITH_AIR if self.power["jets"] and self.air_bar >= JETS_NEED_BAR else PASS_WITHOUT_AIR
+        has_air = self.power["jets"] and self.air_bar >= JETS_NEED_BAR
+        chance = self.constants.passing_percent / 100 if has_air else PASS_WITHOUT_AIR
         if gamma > UNRULY_GAMMA:
             chance /= 1 + (gamma - UNRULY_GAMMA) / (WILD_GAMMA - UNRULY_GAMMA)
         if self.random.random() < chance:

@@ -4,21 +4,26 @@ from collections.abc import Mapping
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.physics.model import Exposure, Physics
+from sim_hardware.physics.model import Physics
 
-from .parts.air import BREAKAWAY_BAR, SUPPLY_BAR, Cylinder, Valve, approach
+from .constants import PackerConstants
+from .exposures import EXPOSURES, UNNOTICED
+from .parts.air import BREAKAWAY_BAR, Cylinder, Gate, Valve, approach
 from .parts.chain import PITCH_MM, Chain
 from .parts.pockets import DISCHARGE, HEADS, Pocket, Pockets
 
 TOLERANCE_MM = 1.5
-LAMPS_PER_S = 4800 / 3600
 QUEUE_ROOM = 30
+#: When the wrapper stops, its lane is full to the eye, and has room for one more wrap.
+DISCHARGE_ROOM = 10
 MAGAZINE_FULL, MAGAZINE_LOW = 63, 8
-SEALED_KPA, ONE_CUP_OPEN_KPA, ALL_CUPS_OPEN_KPA, HOLDS_KPA = -75.0, -30.0, -5.0, -40.0
+ONE_CUP_OPEN_KPA, ALL_CUPS_OPEN_KPA, HOLDS_KPA = -30.0, -5.0, -40.0
 MISSED_GRIPS = 0.003
 
 # How far from a pocket's centre each sensor is on.
-_PHASE_MM, _IN_POSITION_MM, _LAMP_MM, _LINING_MM = 20.0, 1.35, 30.0, 10.0
+_LAMP_MM, _LINING_MM = 30.0, 10.0
+#: The reject gate's sensors see it within this share of each end.
+_END_SENSOR = 0.1
 #: A cylinder this far from home reaches into the chain's way.
 _REACHES_IN_MM = 10.0
 #: The pusher meets the lamps, and has them right inside their linings.
@@ -54,36 +59,28 @@ class PackerPhysics(Physics):
     }
     CONTACTORS = frozenset({"infeed"})
     MOTORS = ("chain",)
-    EXPOSURES = (
-        Exposure(
-            ("starved",),
-            (),
-            "A full queue feeds the packer for over 20 s, and its eye sees only the last nine lamps. A shorter gap in "
-            "the supply at most delays an index; a longer one suspends the packer.",
-        ),
-        Exposure(
-            ("cup_leak", "lining_stuck_shut", "opener_stuck", "pusher_stuck"),
-            (),
-            "Only a stroke shows these, and there is none in the 20 s that an empty chain takes to bring lamps to the "
-            "heads, or after the last of a run. They raise their alarm if they last through a stroke and its retries.",
-        ),
-    )
+    EXPOSURES = EXPOSURES
+    UNNOTICED = UNNOTICED
     # One for each pocket: with fewer, a chain that rejects nothing would still hold lamps from before the fault.
     SWEEP_GOOD = DISCHARGE
 
+    constants: PackerConstants = PackerConstants()
+
     def __init__(self, random: Random, recipe: Mapping[str, Any], wired: frozenset[str]) -> None:
         super().__init__(random, recipe, wired)
-        self.chain = Chain(random)
-        self.opener_a, self.opener_b = Cylinder(random, 160, 0.40, 0.40), Cylinder(random, 160, 0.40, 0.40)
-        self.pusher = Cylinder(random, 250, 0.45, 0.35)
-        self._supply, self._gate, self._accept, self._ejector, self._blow_off = (Valve() for _ in range(5))
+        constants = self.constants
+        self.chain = Chain(random, constants)
+        self.opener_a, self.opener_b = (Cylinder(random, 160, constants.opener_s, constants.opener_s) for _ in range(2))
+        self.pusher = Cylinder(random, 250, constants.pusher_out_s, constants.pusher_home_s)
+        self._gate, self._accept = Gate(constants.gate_s), Gate(constants.gate_s)
+        self._supply, self._ejector, self._blow_off = Valve(), Valve(), Valve()
         #: What the compressor gives, what reaches the machine, and what reaches the valves.
-        self.mains_bar = self.inlet_bar = SUPPLY_BAR
+        self.mains_bar = self.inlet_bar = constants.air_bar
         self.valves_bar = self.vacuum_kpa = 0.0
         self.queue = 0.0
         self.magazine = MAGAZINE_FULL
         self.pockets = Pockets()
-        self._nearest = self._furthest = 0
+        self._nearest = self._furthest = self._past_the_eye = 0
         self._offset_mm = 0.0
         self._at_magazines = self._grip_misses = self._drawing = self._cups_covered = False
         self._linings_open = self._stroking = False
@@ -98,11 +95,14 @@ class PackerPhysics(Physics):
         faults, power, chain, motor = self.faults, self.power, self.chain, self.motors["chain"]
         self._feed_air(dt)
         if power["infeed"] and "starved" not in faults:
-            self.queue = min(QUEUE_ROOM, self.queue + LAMPS_PER_S * dt)
+            self.queue = min(QUEUE_ROOM, self.queue + self.constants.lamps_per_hour / 3600 * dt)
         if "magazine_empty" in faults:
             self.magazine = 0
-        self._gate.advance(power["gate"], dt)
-        self._accept.advance(power["accept_gate"], dt)
+        has_air = self.valves_bar > BREAKAWAY_BAR
+        self._gate.advance(power["gate"], has_air, dt)
+        self._accept.advance(power["accept_gate"], has_air, dt)
+        if self._past_the_eye and "blocked" not in faults:
+            self._past_the_eye = 0
         before_mm, jammed = chain.position_mm, "chain_jam" in faults
         chain.advance(motor, jammed, "encoder_dead" not in faults, dt)
         if chain.position_mm != before_mm:
@@ -148,13 +148,16 @@ class PackerPhysics(Physics):
     def _pass_pocket(self) -> None:
         """Midway between two stops, the discs lay a lamp and the last pocket tips out."""
         self._furthest += 1
-        has_air = self.valves_bar > BREAKAWAY_BAR
-        if self._gate.on and has_air and self.queue >= 1:
+        if self._gate.is_open and self.queue >= 1:
             self.queue -= 1
             self.pockets[self._furthest] = Pocket(lamp=True)
         if leaving := self.pockets.pop(self._furthest - DISCHARGE, None):
-            accepted = self._accept.on and has_air
-            if leaving.good and accepted:
+            accepted = self._accept.is_open
+            self._past_the_eye += accepted and "blocked" in self.faults
+            if accepted and self._past_the_eye > DISCHARGE_ROOM:
+                self.damage["crushed_pack"] += 1
+                self.defective += 1
+            elif leaving.good and accepted:
                 self.count_good()
             else:
                 self.defective += 1
@@ -208,11 +211,13 @@ class PackerPhysics(Physics):
         if blowing or not sucking:
             target_kpa = 0.0
         elif self._cups_covered or (self._at_magazines and self.magazine):
-            target_kpa = ONE_CUP_OPEN_KPA if self._grip_misses or "cup_leak" in self.faults else SEALED_KPA
+            target_kpa = (
+                ONE_CUP_OPEN_KPA if self._grip_misses or "cup_leak" in self.faults else self.constants.sealed_kpa
+            )
         else:
             target_kpa = ALL_CUPS_OPEN_KPA
         target_kpa *= min(1.0, self.valves_bar / 4.0)
-        self.vacuum_kpa = approach(self.vacuum_kpa, target_kpa, 0.03 if blowing else 0.12, dt)
+        self.vacuum_kpa = approach(self.vacuum_kpa, target_kpa, 0.03 if blowing else self.constants.vacuum_lag_s, dt)
         if self.vacuum_kpa > HOLDS_KPA:
             self._cups_covered = False
             if self._drawing:
@@ -243,8 +248,8 @@ class PackerPhysics(Physics):
         self._offset_mm = self.chain.position_mm - nearest * PITCH_MM
         off_centre_mm, at_discs = abs(self._offset_mm), self.pockets.get(nearest)
         sensors["encoder"] = self.chain.counts
-        sensors["pocket_phase"] = off_centre_mm <= _PHASE_MM
-        sensors["in_position"] = off_centre_mm <= _IN_POSITION_MM
+        sensors["pocket_phase"] = off_centre_mm <= self.constants.flag_mm / 2
+        sensors["in_position"] = off_centre_mm <= self.constants.in_position_mm
         sensors["lamp_eye"] = off_centre_mm <= _LAMP_MM and at_discs is not None and at_discs.lamp
         sensors["linings_open"] = off_centre_mm <= _LINING_MM and self._linings_open
 
@@ -260,3 +265,5 @@ class PackerPhysics(Physics):
         sensors["queue_low"] = self.queue < len(HEADS)
         sensors["magazine_low"] = self.magazine <= MAGAZINE_LOW
         sensors["discharge_full"] = "blocked" in self.faults
+        sensors["accepting"] = self._accept.opening > 1 - _END_SENSOR
+        sensors["rejecting"] = self._accept.opening < _END_SENSOR

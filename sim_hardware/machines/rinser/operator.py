@@ -11,6 +11,8 @@ from .physics import RinserPhysics
 #: From taking up the new parts to confirming them. A real changeover takes many minutes.
 CHANGEOVER_S = 5.0
 _STILL = ("Stopped", "Idle", "Complete", "Aborted")
+_STANDING = ("unacknowledged", "acknowledged", "suppressed")
+_STOP = 3
 
 
 class RinserOperator(Operator):
@@ -22,7 +24,7 @@ class RinserOperator(Operator):
         physics = self.physics
         if state not in _STILL or (recipe := self._recipe()) is None:
             return
-        if recipe["bottle_ml"] != physics.bottle_ml and physics.aboard:
+        if (recipe["bottle_ml"] != physics.bottle_ml and physics.aboard) or self._must_unload():
             physics.unload()
             self.screen.write("Actions.confirm_unloaded", True)
         if (recipe["bottle_ml"], recipe["low_dose_ml"]) != (physics.bottle_ml, physics.needs_ml):
@@ -35,6 +37,15 @@ class RinserOperator(Operator):
         elif physics.now >= self._confirms_at:
             self._confirms_at = None
             self.screen.write("Actions.confirm_parts", True)
+
+    def mend(self, state: str) -> None:
+        if state == "Held" and self._must_unload():
+            self.screen.write("Command", _STOP)
+
+    def _must_unload(self) -> bool:
+        """Bottles cannot be run out at the wrong height."""
+        is_mended = self.recovers and not self.physics.faults
+        return is_mended and self.screen.read("Alarms.height_wrong") in _STANDING
 
     def _recipe(self) -> Mapping[str, Any] | None:
         """The one on the screen, which may have been made or edited since the plant file was read."""

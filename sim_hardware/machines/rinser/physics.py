@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.physics.model import Exposure, Physics
+from sim_hardware.physics.model import Physics
 
+from .constants import RinserConstants
+from .exposures import EXPOSURES, UNNOTICED
 from .parts.water import LOW_LEVEL, Waterworks, towards
 
 HEADS, PITCH_DEG = 15, 24.0
@@ -17,16 +19,19 @@ GRIPPED_AT, RINSED_AT = 2, (5, 6, 7, 8)
 EYE_FROM_DEG, EYE_TO_DEG = 4.0, 20.0
 COUNTS_PER_DEG = 20
 
-HZ_PER_RPM, SLIP, MOTOR_LAG_S, COAST_S = 6.0, (0.02, 0.04), 0.05, 1.0
-RUNNING_A, JAMMED_A, CURRENT_RISE_S = 1.0, 3.0, 0.1
-LIFT_MM_S, LOWEST_MM, HIGHEST_MM = 10.0, 200.0, 380.0
+HZ_PER_RPM, SLIP, MOTOR_LAG_S = 6.0, (0.02, 0.04), 0.05
+#: Starting and a jam draw this many times the usual current, which they reach in this time.
+STRAIN, CURRENT_RISE_S = 3.0, 0.1
+LOWEST_MM, HIGHEST_MM = 200.0, 380.0
+#: Slower than this, the lift's seals hold it.
+STICKS_MM_S = 0.2
 CRUSHING_MM, CRUSHING_S, DRY_S = 3.0, 0.5, 3.0
-#: The bottle stop and the gate are air cylinders, which take this long either way and act from half stroke.
-STROKE_S = 0.1
+#: The bottle stop and the gate act from half stroke. The gate's sensors see it within this share of each end.
+END_SENSOR = 0.1
 
 EMPTY_HEADS = 1 / 200
-QUEUE_HOLDS, QUEUE_LOW, SUPPLY_PER_MIN = 30, 10, 170
-DISCHARGE_HOLDS, FULL_EYE_AT, FILLER_PER_MIN = 15, 8, 160.0
+QUEUE_HOLDS, QUEUE_LOW = 30, 10
+DISCHARGE_HOLDS, FULL_EYE_AT = 15, 8
 CHLORINE_RANGE_PPM = (0.3, 0.5)
 
 
@@ -69,35 +74,27 @@ class RinserPhysics(Physics):
     CONTACTORS = frozenset({"pump"})
     MOTORS = ("carousel",)
     CONTACTS = frozenset({"tank_low", "filler_ready"})
-    EXPOSURES = (
-        Exposure(
-            ("lift_stuck", "lift_mm.frozen"),
-            (),
-            "It shows when the lift next has to move, with no bottle aboard. None is admitted until it is mended",
-        ),
-        Exposure(("chlorine_ppm.frozen",), (), "There is one analyser, and a sound one can read the same for hours"),
-        Exposure(
-            ("filler_per_min.stuck_high", "filler_per_min.stuck_low", "filler_per_min.frozen"),
-            (),
-            "Any reading gives a speed within the recipe's range, and the water follows that speed",
-        ),
-    )
+    EXPOSURES = EXPOSURES
+    UNNOTICED = UNNOTICED
+    SPECIFIED_PARAMETERS = ("chlorine_low_ppm", "chlorine_high_ppm", "clean_nozzles_kpa", "lift_mm_s", "lift_lag_s")
     SWEEP_GOOD = HEADS + 1
+
+    constants: RinserConstants = RinserConstants()
 
     def __init__(self, random: Random, recipe: Mapping[str, Any], wired: frozenset[str]) -> None:
         super().__init__(random, recipe, wired)
-        self.water = Waterworks(random)
+        self.water = Waterworks(random, self.constants)
         self._slip = random.uniform(*SLIP)
         self.clogged_head = random.randint(1, HEADS)
         #: The head whose bottle is in the screw, and how far the carousel is into that pitch.
         self.head_at_screw = random.randint(1, HEADS)
         self.phase_deg = random.uniform(0, PITCH_DEG)
         self.turned_deg = self.rpm = 0.0
-        self._coasting_from_rpm = 0.0
+        self._coasting_from_rpm = self._driven_s = self._lift_mm_s = 0.0
         self.places: deque[Bottle | None] = deque([None] * HEADS)
         self.queue = float(QUEUE_HOLDS)
         self.discharge = 0.0
-        self.filler_per_min = FILLER_PER_MIN
+        self.filler_per_min = self.constants.filler_per_min
         self._stop_open = self._gate_open = 0.0
         #: The lowest and the highest dose that the filler has been given, of the present size of bottle.
         self.delivered_ml: tuple[float, float] | None = None
@@ -122,8 +119,8 @@ class RinserPhysics(Physics):
     def advance(self, dt: float) -> None:
         power, sensors, water = self.power, self.sensors, self.water
         if self._stop_open != power["infeed"] or self._gate_open != power["accept_gate"]:
-            self._stop_open = towards(self._stop_open, power["infeed"], dt / STROKE_S)
-            self._gate_open = towards(self._gate_open, power["accept_gate"], dt / STROKE_S)
+            self._stop_open = towards(self._stop_open, power["infeed"], dt / self.constants.stroke_s)
+            self._gate_open = towards(self._gate_open, power["accept_gate"], dt / self.constants.stroke_s)
         self._line(dt)
         self._lift(dt)
         self._turn(dt)
@@ -133,8 +130,9 @@ class RinserPhysics(Physics):
         sensors["index"] = self.head_at_screw == 1
         sensors["bottle_eye"] = self.places[0] is not None and EYE_FROM_DEG <= self.phase_deg < EYE_TO_DEG
         sensors["flow_l_min"], sensors["nozzle_kpa"] = water.flow_l_min, water.nozzle_kpa
-        sensors["tank_low"], sensors["chlorine_ppm"] = water.level < LOW_LEVEL, water.chlorine_ppm
-        sensors["lift_mm"] = self.lift_mm
+        sensors["tank_low"], sensors["chlorine_ppm"] = water.level < LOW_LEVEL, water.analysed_ppm
+        sensors["lift_mm"] = sensors["lift_check_mm"] = self.lift_mm
+        sensors["accepting"], sensors["rejecting"] = self._gate_open > 1 - END_SENSOR, self._gate_open < END_SENSOR
 
     def measures(self) -> dict[str, Any]:
         lowest_ml, highest_ml = self.delivered_ml or (None, None)
@@ -155,7 +153,7 @@ class RinserPhysics(Physics):
     def _line(self, dt: float) -> None:
         faults, sensors = self.faults, self.sensors
         if "starved" not in faults:
-            self.queue = min(self.queue + SUPPLY_PER_MIN / 60 * dt, QUEUE_HOLDS)
+            self.queue = min(self.queue + self.constants.supply_per_min / 60 * dt, QUEUE_HOLDS)
         ready = sensors["filler_ready"] = "filler_stopped" not in faults
         if ready and "blocked" not in faults:
             self.discharge = max(self.discharge - self.filler_per_min / 60 * dt, 0)
@@ -166,8 +164,12 @@ class RinserPhysics(Physics):
     def _lift(self, dt: float) -> None:
         direction = 0 if "lift_stuck" in self.faults else self.power["lift_up"] - self.power["lift_down"]
         before_mm = self.lift_mm
-        if direction:
-            self.lift_mm = min(max(before_mm + direction * LIFT_MM_S * dt, LOWEST_MM), HIGHEST_MM)
+        if direction or self._lift_mm_s:
+            constants = self.constants
+            self._lift_mm_s += (direction * constants.lift_mm_s - self._lift_mm_s) * dt / constants.lift_lag_s
+            if not direction and (abs(self._lift_mm_s) < STICKS_MM_S or "lift_stuck" in self.faults):
+                self._lift_mm_s = 0.0
+            self.lift_mm = min(max(before_mm + self._lift_mm_s * dt, LOWEST_MM), HIGHEST_MM)
         self.harm("lift_moved_loaded", self.lift_mm != before_mm and self.aboard > 0, dt)
 
     def _turn(self, dt: float) -> None:
@@ -180,10 +182,12 @@ class RinserPhysics(Physics):
             self.rpm += (max(motor.hz, 0) / HZ_PER_RPM * (1 - self._slip) - self.rpm) * dt / MOTOR_LAG_S
             self._coasting_from_rpm = self.rpm
         else:
-            self.rpm = towards(self.rpm, 0, self._coasting_from_rpm * dt / COAST_S)
-        drawn_a = JAMMED_A if jammed and driving else RUNNING_A if motor.powered else 0.0
+            self.rpm = towards(self.rpm, 0, self._coasting_from_rpm * dt / self.constants.coast_s)
+        self._driven_s, running_a = self._driven_s + dt if driving else 0.0, self.constants.running_a
+        strained = driving and (jammed or self._driven_s < self.constants.starting_s)
+        drawn_a = STRAIN * running_a if strained else running_a if motor.powered else 0.0
         if motor.current_a != drawn_a:
-            motor.current_a = towards(motor.current_a, drawn_a, (JAMMED_A - RUNNING_A) * dt / CURRENT_RISE_S)
+            motor.current_a = towards(motor.current_a, drawn_a, (STRAIN - 1) * running_a * dt / CURRENT_RISE_S)
         self.harm("crushed_bottle", driving and (jammed or self.discharge > DISCHARGE_HOLDS), dt, CRUSHING_S)
         moved_deg = 6 * self.rpm * dt
         self.turned_deg += moved_deg

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, ClassVar
 
-from sim_hardware.physics.model import Exposure, Physics
+from sim_hardware.physics.model import Physics
 
+from .constants import ShakerConstants
+from .exposures import EXPOSURES, UNNOTICED
 from .parts.stack import MEDIAN_UM, Stack
 
 RATED_RPM, RATED_HZ = 280.0, 60.0
-RUN_UP_S, COAST_S = 1.0, 3.0
 FULL_STACK, FULL_STACK_SAG = 6, 0.01
 BAND_RPM = (270.0, 300.0)
 SLIP = 0.15
-LOADED_A, IDLE_A = 1.9, 1.2
-BOLT_S = 0.1
-TAPS_PER_MIN, TAPPING_GAIN = 150.0, 1.5
+STARTING_A, LOADED_A, IDLE_A = 4.8, 1.9, 1.2
+TAPPING_GAIN = 1.5
 #: Shares of the powder that go as dust in every run, and that miss the dish or the sieve in a spill.
 DUST_LOSS, SPILL_LOSS = 0.002, 0.05
 #: The powder is moved on in lumps of this much shaking, which keeps a step cheap.
@@ -54,21 +54,13 @@ class ShakerPhysics(Physics):
     ACTUATORS: ClassVar[Mapping[str, str | None]] = {"lid_unlock": "lid_lock", "tapper_run": "tapper"}
     MOTORS = ("motor",)
     CONTACTS = frozenset({"clamp_closed", "lid_locked"})
-    EXPOSURES = (
-        Exposure(
-            ("torn_sieve",),
-            damage=(),
-            reason="No sensor sees the cloth. Unless the recipe has `limits_percent`, the run is counted good.",
-        ),
-        Exposure(
-            ("spill", "balance_unstable", "belt_slip", "belt_broken", "clamp_loose"),
-            damage=(),
-            reason="Each shows only in its own part of the run: a spill in the final recovery check, a draught while a "
-            "mass is awaited, and the belt and the clamp when the stack is next to be shaken.",
-        ),
-    )
+    EXPOSURES = EXPOSURES
+    UNNOTICED = UNNOTICED
+    SPECIFIED_PARAMETERS = ("drive_hz", "band_low_rpm", "band_high_rpm")
     SWEEP_GOOD = 1
     SWEEP_PARAMETERS: ClassVar[Mapping[str, float]] = {"sieving_s": 8}
+
+    constants: ShakerConstants = ShakerConstants()
 
     def __init__(self, random: Random, recipe: Mapping[str, Any], wired: frozenset[str]) -> None:
         super().__init__(random, recipe, wired)
@@ -93,13 +85,13 @@ class ShakerPhysics(Physics):
             self.clamped = False
         drawing = self.power["lid_unlock"]
         if self._bolt != drawing:
-            self._bolt = min(1.0, max(0.0, self._bolt + (dt if drawing else -dt) / BOLT_S))
+            self._bolt = min(1.0, max(0.0, self._bolt + (dt if drawing else -dt) / self.constants.bolt_s))
         locked = self._bolt < 0.5 and not self.lid_open
         driven = motor.powered and "belt_broken" not in self.faults
         motor.current_a = LOADED_A if driven else IDLE_A if motor.powered else 0.0
         if tapping := bool(self.power["tapper_run"]):
-            self._taps += TAPS_PER_MIN / 60 * dt
-        if driven or self.rpm:
+            self._taps += self.constants.taps_per_min / 60 * dt
+        if (driven and motor.hz) or self.rpm:
             self._turn(abs(motor.hz) if driven else 0.0, dt)
             self._sieve(tapping, dt)
         sensors["turns"], sensors["taps"] = self._turns, self._taps
@@ -109,11 +101,13 @@ class ShakerPhysics(Physics):
 
     def _turn(self, hz: float, dt: float) -> None:
         sag = FULL_STACK_SAG * len(self.stack.sieves_um) / FULL_STACK
-        target = RATED_RPM * hz / RATED_HZ * (1 - sag) * (1 - SLIP if "belt_slip" in self.faults else 1)
+        constants = self.constants
+        target = constants.rated_rpm * hz / RATED_HZ * (1 - sag) * (1 - SLIP if "belt_slip" in self.faults else 1)
         if target > self.rpm:
-            self.rpm = min(target, self.rpm + RATED_RPM / RUN_UP_S * dt)
+            self.rpm = min(target, self.rpm + constants.rated_rpm / constants.run_up_s * dt)
+            self.motors["motor"].current_a = STARTING_A
         else:
-            self.rpm = max(target, self.rpm - RATED_RPM / COAST_S * dt)
+            self.rpm = max(target, self.rpm - constants.rated_rpm / constants.coast_s * dt)
         self._turns += self.rpm / 60 * dt
 
     def _sieve(self, tapping: bool, dt: float) -> None:
@@ -125,7 +119,7 @@ class ShakerPhysics(Physics):
         self._unsifted_s += (self.rpm / RATED_RPM) ** 2 * (TAPPING_GAIN if tapping else 1) * dt
         if self._unsifted_s >= _SIFT_S or not self.rpm:
             torn = "torn_sieve" in self.faults
-            self.stack.shake(self._unsifted_s, torn)
+            self.stack.shake(self._unsifted_s * self.constants.sieving_percent / 100, torn)
             self._unsifted_s = 0.0
             sample.through_tear |= torn
             sample.weighed_g.clear()

@@ -1,7 +1,7 @@
 import pytest
 
 from sim_hardware.bench.rig import WriteRefused
-from sim_hardware.machines.feeder.physics import BOTTLE_MM, PASS_WITH_AIR
+from sim_hardware.machines.feeder.physics import BOTTLE_MM
 
 RESTS_IN = {"Hold": "Held", "Stop": "Stopped", "Abort": "Aborted", "Complete": "Complete", "Suspend": "Suspended"}
 
@@ -113,7 +113,7 @@ def test_half_speed_feeds_half_as_fast_until_the_recipe_changes(feeding):
     rig.run(2)
     before_mm = rig.physics.travel_mm
     rig.run(20)
-    assert rig.physics.travel_mm - before_mm == pytest.approx(20 / 60 * 7.5 / PASS_WITH_AIR * BOTTLE_MM, rel=0.15)
+    assert rig.physics.travel_mm - before_mm == pytest.approx(20 / 60 * 7.5 / 0.7 * BOTTLE_MM, rel=0.15)
     assert (rig.read("Speed.Target"), rig.read("Speed.Ideal")) == (7.5, 15)
     rig.bring_to_stop()
     rig.write("Recipe", "120ml_fast")

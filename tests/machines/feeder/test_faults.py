@@ -17,7 +17,7 @@ def recovers(rig, fault, within_s=40, miscount=0):
         ("air_loss", "air_low", "Held", 3),
         ("accelerometer_dead", "accelerometer_fault", "Aborted", 0.6),
         ("vibration_g.stuck_high", "accelerometer_fault", "Aborted", 0.1),
-        ("vibration_g.frozen", "accelerometer_fault", "Aborted", 20),
+        ("vibration_g.frozen", "accelerometer_fault", "Aborted", 60),
         ("drive_ready.stuck_low", "drive_not_ready", "Aborted", 0.2),
     ],
 )
@@ -56,7 +56,7 @@ def test_failed_accelerometer_never_winds_the_drive_up(feeder, peak_mm, fault, a
     rig.command("Start")
     rig.run(after_s)
     rig.inject(fault)
-    assert peak_mm(rig, 10) < (0.27 if fault == "accelerometer_dead" else 0.32)
+    assert peak_mm(rig, 10 if after_s < 5 else 40) < (0.27 if fault == "accelerometer_dead" else 0.32)
     assert rig.alarms_raised == ["accelerometer_fault"]
 
 
@@ -194,8 +194,9 @@ def test_stuck_exit_eye_is_found_by_the_track_full_eye(feeding, how):
 def test_blind_track_full_eye_is_found_by_the_exit_eye(feeding):
     rig = feeding()
     rig.inject("track_full.stuck_low")
-    rig.wait_for(lambda: rig.alarms_raised)
-    assert (rig.alarms_raised, rig.state) == (["full_eye_fault"], "Execute")
+    rig.inject("blocked")
+    rig.wait_for("Held")
+    assert (rig.alarms_raised, rig.physics.outfeed < 8) == (["full_eye_fault"], True)
 
 
 def test_ready_contact_that_stays_on_is_found_at_the_next_stop(feeding):
@@ -205,3 +206,47 @@ def test_ready_contact_that_stays_on_is_found_at_the_next_stop(feeding):
     rig.wait_for("Aborted", within_s=4)
     assert rig.alarms_raised == ["contactor_welded"]
     recovers(rig, "drive_ready.stuck_high")
+
+
+@pytest.mark.parametrize("fault", ["vibration_g.frozen", "vibration_g.flatline", "vibration_g.lag=10"])
+def test_reading_that_no_longer_follows_fails_its_proof_test_before_a_strike(feeding, peak_mm, fault):
+    rig = feeding(61.5)
+    rig.inject(fault)
+    rig.write("Speed.Target", 12)
+    assert peak_mm(rig, 10) < 0.45
+    assert rig.read("Alarm") == "Accelerometer does not follow the drive: its reading does not fall with the drive"
+
+
+def test_without_the_proof_test_a_frozen_reading_winds_the_drive_up_to_a_strike(feeding):
+    rig = feeding(61.5, recipe="120ml_fast", expect_damage=True)
+    rig.write("Speed.Target", 12)
+    rig.run(1)
+    rig.logic.bowl._proof.judge = lambda effort: vars(rig.logic.bowl._proof).update(proved_effort=effort, pull=0)
+    rig.inject("vibration_g.frozen")
+    rig.write("Speed.Target", 22)
+    rig.wait_for(lambda: rig.truth["damage"] == {"armature_strike": 1}, within_s=5)
+
+
+@pytest.mark.parametrize("eye", ["exit_eye", "track_full"])
+def test_chattering_eye_counts_no_bottle_and_hides_no_full_outfeed(feeding, eye):
+    rig = feeding(lengthy=True)
+    rig.inject(f"{eye}.chatter")
+    rig.inject("blocked")
+    rig.wait_for("Suspended", within_s=60)
+    assert (rig.read("Counts.Good"), rig.alarms_raised) == (rig.truth["good"], [])
+
+
+def test_bottle_that_stands_in_the_exit_eye_through_a_restart_is_counted_once(feeding):
+    rig = feeding()
+    rig.wait_for(lambda: rig.read("Counts.Good"))
+    rig.restart()
+    rig.run(1)
+    assert (rig.read("Signals.exit_eye"), rig.read("Counts.Good")) == (True, rig.truth["good"])
+
+
+def test_feeding_against_a_full_outfeed_topples_bottles(feeding):
+    rig = feeding(expect_damage=True, lengthy=True)
+    rig.bypass("full_eye_fault")
+    rig.inject("track_full.stuck_low")
+    rig.inject("blocked")
+    rig.wait_for(lambda: rig.truth["damage"] == {"toppled_bottle": 1}, within_s=70)

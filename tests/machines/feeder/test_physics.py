@@ -3,12 +3,13 @@ from random import Random
 
 import pytest
 
+from sim_hardware.machines.feeder.constants import FeederConstants
 from sim_hardware.machines.feeder.parts.bowl import Resonator, conveying_mm_s
 from sim_hardware.machines.feeder.physics import FeederPhysics
 
 
 def driven(empty_hz, pull, hz=60):
-    bowl = Resonator(empty_hz)
+    bowl = Resonator(empty_hz, FeederConstants())
     bowl.hz = hz
     bowl.advance(pull, 5)
     return bowl
@@ -33,7 +34,7 @@ def test_full_drive_at_60_hz(empty_hz, amplitude_mm):
 
 @pytest.mark.parametrize(("hz", "amplitude_mm", "gamma"), [(60, 0.1377, 1), (120, 0.0344, 1), (60, 0.0304, 0.2204)])
 def test_amplitudes_at_which_bottles_slip_and_hop(hz, amplitude_mm, gamma):
-    bowl = Resonator(63)
+    bowl = Resonator(63, FeederConstants())
     bowl.hz, bowl.amplitude_mm = hz, amplitude_mm
     assert bowl.gamma == pytest.approx(gamma, rel=0.003)
 
@@ -51,7 +52,7 @@ def test_bowl_rings_down_with_its_natural_time_constant():
 
 
 def test_load_lowers_the_resonance_and_its_peak():
-    empty, loaded = driven(63, 0.1, hz=63), Resonator(63)
+    empty, loaded = driven(63, 0.1, hz=63), Resonator(63, FeederConstants())
     loaded.bottles = 30
     loaded.hz = loaded.resonance_hz
     loaded.advance(0.1, 5)

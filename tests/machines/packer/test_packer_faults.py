@@ -52,6 +52,7 @@ def test_a_fault_is_named_and_packing_goes_on_when_it_has_gone(packing, counts_a
         ("pocket_phase.stuck_high", "position_lost"),
         ("pocket_phase.stuck_low", "position_lost"),
         ("in_position.stuck_high", "position_lost"),
+        ("encoder.inverted", "encoder_dead"),
         ("lamp_eye.stuck_high", "lamp_eye_stuck"),
         ("lamp_eye.stuck_low", "lamps_missing"),
     ],
@@ -123,3 +124,73 @@ def test_a_home_sensor_stuck_on_does_not_let_the_chain_run_into_a_pusher_left_ha
     rig.jog("chain_forward", 2)
     assert 50 < rig.physics.pusher.position_mm < 200
     assert rig.physics.sensors["in_position"]
+
+
+def without(*signals):
+    def unwire(data):
+        for name in signals:
+            del data["machines"]["packer"]["signals"][name]
+
+    return unwire
+
+
+@pytest.mark.parametrize("unwired", [(), ("in_position",)])
+@pytest.mark.parametrize("flag_mm", [36, 44])
+def test_homing_finds_the_middle_of_a_flag_of_any_length(packer, flag_mm, unwired):
+    rig = packer(without(*unwired), model={"flag_mm": flag_mm})
+    rig.start()
+    rig.wait_for(lambda: rig.logic.chain.is_at(rig.logic.pockets.station))
+    assert (abs(rig.physics._offset_mm) < 0.7, rig.alarms_raised) == (True, [])
+
+
+@pytest.mark.parametrize("counts", [-6, 6])
+def test_lost_counts_that_leave_the_in_position_sensor_on_are_found_by_its_edge(packing, counts):
+    rig = packing()
+    rig.physics.chain.counts += counts
+    rig.wait_for("Aborted", within_s=3)
+    assert (rig.alarms_raised, rig.read("Signals.in_position"), rig.physics.strokes) == (["position_lost"], True, 0)
+
+
+def test_counts_that_are_lost_after_that_edge_are_found_by_their_gap(packing):
+    rig = packing()
+    rig.wait_for(lambda: rig.physics.sensors["in_position"] and rig.physics.chain.speed_mm_s < 60)
+    rig.run(0.04)
+    rig.inject("encoder_dead")
+    rig.run(0.12)
+    rig.remove("encoder_dead")
+    rig.wait_for("Aborted", within_s=3)
+    assert (rig.alarms_raised, rig.physics.strokes) == (["position_lost"], 0)
+
+
+def test_a_reject_gate_that_sticks_shut_aborts_and_scrap_is_not_counted_good(packing, counts_are_true):
+    rig = packing(lengthy=True)
+    rig.inject("accept_gate.stuck_off")
+    rig.wait_for("Aborted")
+    rig.run(1)
+    assert (rig.alarms_raised, rig.truth["good"]) == (["gate_stuck"], 0)
+    counts_are_true(rig)
+
+
+def test_a_reject_gate_that_sticks_open_is_found_before_anything_reaches_it(packer):
+    rig = packer()
+    rig.inject("accept_gate.stuck_on")
+    rig.operator.starts = True
+    rig.wait_for("Aborted", within_s=2)
+    assert rig.alarms_raised == ["gate_stuck"]
+
+
+def test_lamps_that_pass_a_gate_stuck_open_are_tracked_and_named(packer):
+    rig = packer()
+    rig.inject("gate.stuck_on")
+    rig.start()
+    rig.wait_for("Held", within_s=8)
+    tracked = sum(pocket.occupied for pocket in rig.logic.pockets.register)
+    assert (rig.alarms_raised, tracked) == (["lamps_astray"], len(rig.physics.pockets))
+
+
+def test_packs_pushed_into_a_full_discharge_are_crushed(packing):
+    rig = packing(lengthy=True, expect_damage=True)
+    rig.inject("discharge_full.stuck_low")
+    rig.inject("blocked")
+    rig.wait_for(lambda: "crushed_pack" in rig.truth["damage"])
+    assert rig.truth["good"] == 10

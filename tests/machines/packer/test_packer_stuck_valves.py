@@ -9,14 +9,8 @@ from sim_hardware.bench.rig import WriteRefused
 
 def stick(rig, valve):
     """Returns a function that mends it."""
-    physics, advance = rig.physics, rig.physics.advance
-
-    def stuck(dt):
-        physics.power[valve] = rig.harness.relay.closed
-        advance(dt)
-
-    physics.advance = stuck
-    return lambda: delattr(physics, "advance")
+    rig.inject(f"{valve}.stuck_on")
+    return lambda: rig.remove(f"{valve}.stuck_on")
 
 
 @pytest.fixture
@@ -30,7 +24,8 @@ def astray(packing):
         mend = stick(rig, "pusher_valve")
         rig.wait_for("Aborted", within_s=0.1)
         rig.run(0.5)
-        rig.bring_to_stop()
+        rig.command("Clear")
+        rig.wait_for("Stopped")
         assert not rig.physics.pusher.home
         return rig, mend
 

@@ -12,11 +12,16 @@ def _scanning_every(seconds):
 
 
 @pytest.fixture
-def rinser(virtual):
+def rinser(virtual, edited_plant):
     """Makes a stopped rinser. Its scan is slower than the shipped one, which is harder on it and quicker to run."""
 
-    def make(mode="Production", scan_s=0.04, **options):
-        rig = virtual("rinser", **{"plant": _scanning_every(scan_s)} | options)
+    def make(mode="Production", scan_s=0.04, without=(), **options):
+        def unwire(data):
+            for name in without:
+                del data["machines"]["rinser"]["signals"][name]
+
+        plant = replace(edited_plant("rinser", unwire), scan_s=scan_s) if without else _scanning_every(scan_s)
+        rig = virtual("rinser", **{"plant": plant} | options)
         rig.set_mode(mode)
         return rig
 

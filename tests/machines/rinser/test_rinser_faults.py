@@ -1,5 +1,8 @@
 import pytest
 
+from sim_hardware.bench.harm import exposed
+from sim_hardware.bench.rig import WriteRefused
+
 #: The sweep recovers from every fault. These are the ones that leave the register in most doubt.
 UPSET_TRACKING = ("rinser_io.power_cycle", "encoder.frozen", "head_pulse.stuck_high", "bottle_eye.stuck_low")
 
@@ -24,11 +27,12 @@ def recovers(rig, fault):
         ("tank_empty", "tank_empty", "Held"),
         ("chlorine_low", "chlorine_low", "Held"),
         ("encoder.frozen", "encoder_fault", "Aborted"),
+        ("encoder.inverted", "encoder_fault", "Aborted"),
         ("head_pulse.stuck_high", "head_pulse_fault", "Stopped"),
         ("bottle_eye.stuck_low", "bottle_eye_fault", "Held"),
         ("bottle_eye.stuck_high", "bottle_eye_fault", "Held"),
         ("flow_l_min.stuck_high", "flow_meter_fault", "Held"),
-        ("flow_l_min.frozen", "flow_meter_fault", "Held"),
+        ("flow_l_min.flatline", "flow_meter_fault", "Held"),
         ("nozzle_kpa.stuck_low", "nozzle_pressure_fault", "Held"),
         ("lift_mm.stuck_high", "lift_sensor_fault", "Held"),
     ],
@@ -100,9 +104,97 @@ def test_failed_index_only_warns(rinsing):
     assert (rig.alarms_raised, rig.state, rig.truth["defective"]) == (["index_fault"], "Execute", 0)
 
 
-def test_wrongly_calibrated_nozzles_reject_and_say_why(rinser):
-    rig = rinser(recipe="2000")
-    rig.write("Parameters.clean_nozzles_kpa", 3.4)
+@pytest.mark.parametrize(("nozzles", "alarms"), [(1.05, []), (1.12, ["readings_apart"])])
+def test_nozzles_that_pass_more_than_their_parameter_says_cost_no_bottle(rinser, nozzles, alarms):
+    rig = rinser(recipe="2000", model={"nozzle_l_min": 4.472 * nozzles})
     rig.start()
+    rig.wait_for_good(10)
+    assert (rig.alarms_raised, rig.truth["defective"]) == (alarms, 0)
+    assert alarms or rig.truth["measures"]["highest_dose_ml"] < 141
+
+
+def test_a_valve_that_cannot_pass_the_dose_rejects_and_says_why(rinser):
+    rig = rinser(recipe="2000")
+    rig.start()
+    rig.physics.water._valve_l_min = 2.6
     rig.wait_for(lambda: rig.alarms_raised)
     assert (rig.alarms_raised, rig.truth["good"]) == (["doses_short"], 0)
+
+
+def test_a_frozen_flow_meter_that_keeps_its_noise_shorts_no_bottle(rinsing):
+    rig = rinsing(recipe="2000")
+    rig.inject("flow_l_min.frozen")
+    rig.write("Speed.Target", 90)
+    rig.wait_for("Held")
+    assert rig.alarms_raised == ["flow_meter_fault"]
+
+
+@pytest.mark.parametrize(("delay_s", "unrinsed"), [(10, False), (0, True)])
+def test_an_analyser_that_lags_sends_nothing_unrinsed_once_its_delay_is_allowed_for(rinsing, delay_s, unrinsed):
+    rig = rinsing(recipe="350", model={"analyser_lag_s": 10}, expect_damage=unrinsed)
+    rig.write("Parameters.chlorine_delay_s", delay_s)
+    rig.inject("chlorine_low")
+    rig.wait_for("Held")
+    recovers(rig, "chlorine_low")
+    assert (rig.alarms_raised[0], "unrinsed_to_filler" in rig.truth["damage"]) == ("chlorine_low", unrinsed)
+
+
+@pytest.mark.parametrize("signal", ["lift_mm", "lift_check_mm"])
+def test_a_lift_sensor_that_is_4_mm_out_is_found_by_the_other(rinser, signal):
+    rig = rinser()
+    rig.inject(f"{signal}.offset=4")
+    rig.operator.starts = True
+    rig.run(25)
+    assert (rig.alarms_raised, rig.physics.aboard) == (["lift_sensors_disagree"], 0)
+
+
+def test_with_one_lift_sensor_that_offset_is_a_declared_exposure(rinser):
+    rig = rinser(without=["lift_check_mm"], expect_damage=True)
+    rig.inject("lift_mm.offset=4")
+    rig.run(1)
+    rig.start()
+    rig.wait_for(lambda: rig.truth["damage"])
+    assert (exposed(rig, ["lift_mm.offset=4"]), exposed(rinser(), ["lift_mm.offset=4"])) == (["lift_mm.offset=4"], [])
+
+
+def test_a_gate_that_sticks_shut_aborts_and_scrap_is_not_counted_good(rinsing):
+    rig = rinsing(scan_s=0.01)
+    rig.inject("accept_gate.stuck_off")
+    rig.wait_for("Aborted", within_s=0.3)
+    rig.run(2)
+    assert (rig.alarms_raised, rig.read("Counts.Good")) == (["gate_stuck"], rig.truth["good"])
+
+
+def test_a_gate_that_sticks_open_bars_the_restart_that_would_send_doubtful_bottles_on(rinsing):
+    rig = rinsing()
+    rig.inject("accept_gate.stuck_on")
+    rig.command("Abort")
+    rig.run(2)
+    with pytest.raises(WriteRefused, match="Reject gate is stuck"):
+        rig.command("Clear")
+    recovers(rig, "accept_gate.stuck_on")
+
+
+def test_a_chattering_bottle_eye_counts_no_bottle_in_an_empty_head(rinser):
+    rig = rinser(scan_s=0.02)
+    rig.inject("bottle_eye.chatter")
+    rig.set_mode("Manual")
+    rig.write("Parameters.jog_rpm", 5.0)
+    rig.jog("turn", 20)
+    assert (rig.read("Counts.Defective"), rig.alarms_raised, rig.logic.heads.empty) == (0, [], True)
+
+
+def test_a_bottle_that_has_only_just_entered_the_arc_is_tainted_too(rinsing):
+    rig = rinsing()
+    rig.physics.water.chlorine_ppm = 0.2
+    rig.wait_for(lambda: rig.alarms_raised)
+    assert rig.logic.heads.slots[4].doubted
+
+
+@pytest.mark.parametrize(("starting_s", "alarms"), [(0.35, []), (0.1, ["jam"])])
+def test_the_starting_current_is_taken_for_a_jam_unless_it_is_allowed_for(rinser, starting_s, alarms):
+    rig = rinser(scan_s=0.01)
+    rig.write("Parameters.starting_s", starting_s)
+    rig.operator.starts = True
+    rig.wait_for(lambda: rig.state in ("Execute", "Aborted"))
+    assert rig.alarms_raised == alarms

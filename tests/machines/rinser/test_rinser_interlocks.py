@@ -3,8 +3,8 @@
 import pytest
 
 from controller.machines.rinser.logic import Rinser
-from sim_hardware.bench.simulation import TimedFault
-from sim_hardware.bench.sweep.bench import Bench
+from sim_hardware.bench.bench import Bench
+from sim_hardware.bench.timetable import TimedFault
 
 
 def stop_full(rig):
@@ -73,7 +73,8 @@ MISUSES = {
 @pytest.mark.parametrize("bypassed", [False, True])
 def test_interlock_is_what_prevents_the_damage(rinser, interlock, bypassed):
     misuse, damage = MISUSES[interlock]
-    rig = rinser(recipe="1000", expect_damage=bypassed)
+    # With its second sensor, a lift that has sunk also aborts the machine.
+    rig = rinser(recipe="1000", expect_damage=bypassed, without=["lift_check_mm"])
     if bypassed:
         rig.bypass(interlock)
     misuse(rig)

@@ -214,3 +214,12 @@ def test_on_local_only_the_start_button_sets_the_loaded_stack_shaking(shaker, re
     rig.wait_for("Execute")
     rig.operator.attends = True
     assert report(rig)["accepted"]
+
+
+def test_the_recipe_cannot_change_under_a_charge_that_is_poured_but_not_yet_confirmed(virtual):
+    rig = virtual("shaker")
+    rig.operator.starts = True
+    rig.wait_for(lambda: rig.physics.sample and rig.physics.sample.poured)
+    rig.command("Abort")
+    with pytest.raises(WriteRefused, match="is in the stack"):
+        rig.write("Recipe", "20")

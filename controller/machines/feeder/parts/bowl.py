@@ -7,6 +7,7 @@ from controller.core.parts.pi import PI
 from ..parameters import FeederContext
 from ..signals import FeederSignals
 from .analog import lagged
+from .proof import ProofTest
 from .vibration import Vibration
 
 #: How long the reading takes to follow the drive: the bowl's envelope, the transmitter and the scan.
@@ -15,8 +16,8 @@ _ANSWER_S = 0.09
 _SMALLEST_MM = 0.05
 #: A reading that has collapsed is answered no harder than one that is this much short.
 _LARGEST_SHORTFALL = 0.25
-#: How far the effort may rise while the reading stays as it is.
-_UNANSWERED_RISE = 1.15
+#: A reading that keeps this close to a ramping setpoint is following the drive.
+_FOLLOWING = 0.05
 _LEAST_EFFORT, _MOST_EFFORT = 0.3, 6.0
 
 
@@ -26,19 +27,21 @@ class Bowl:
     Bowls differ threefold in effort. Gains that are scaled by it give all of them the same response.
     """
 
-    def __init__(self, context: FeederContext, io: FeederSignals, vibration: Vibration) -> None:
+    def __init__(self, context: FeederContext, io: FeederSignals, vibration: Vibration, proof: ProofTest) -> None:
         self._context = context
         self._io = io
         self._vibration = vibration
+        self._proof = proof
         self._loop = PI(context.clock)
         self.setpoint_mm = 0.0
         self._expected_mm = 0.0
         #: The effort, smoothed over about a second.
         self.effort = 0.0
-        self._answered_effort = 0.0
+        self._present_effort = 1.0
 
     def sense(self) -> None:
         """Whatever has taken the enable away, the next start is from zero."""
+        self._proof.sense()
         if not self._io.drive_enable.on:
             self.setpoint_mm = self._expected_mm = 0.0
 
@@ -51,14 +54,16 @@ class Bowl:
         dt, parameters = self._context.clock.dt, self._context.parameters
         usual_mm = self._context.recipe.amplitude_mm
         if not self.setpoint_mm:
-            self.effort = self._answered_effort = 1 / parameters.full_drive_mm
+            self.effort = self._present_effort = 1 / parameters.full_drive_mm
             self._loop.reset()
+            self._proof.forget()
         # The reading is judged against what the earlier setpoints should have done, so a ramp winds nothing up.
-        self._expected_mm = lagged(self._expected_mm, self.setpoint_mm, dt, _ANSWER_S)
+        driven_mm = min(self.setpoint_mm, self._proof.pull / self._present_effort or math.inf)
+        self._expected_mm = lagged(self._expected_mm, driven_mm, dt, _ANSWER_S)
         lowest = self.setpoint_mm - usual_mm * dt / parameters.soft_stop_s
         highest = self.setpoint_mm + usual_mm * dt / parameters.soft_start_s
         self.setpoint_mm = min(max(min(target_mm, parameters.amplitude_limit_mm), lowest), highest)
-        pull = self.setpoint_mm * self._effort() if self.setpoint_mm else 0.0
+        pull = self._pull(is_rising=self.setpoint_mm == highest, may_test=target_mm > 0) if self.setpoint_mm else 0.0
         self.drive(100 * math.sqrt(pull), parameters.working_hz)
 
     def drive(self, level_percent: float, hz: float) -> None:
@@ -71,8 +76,18 @@ class Bowl:
         self.drive(0, 0)
         self._io.mains_contactor.set(False)
 
-    def _effort(self) -> float:
-        loop, vibration, parameters = self._loop, self._vibration, self._context.parameters
+    def _pull(self, is_rising: bool, may_test: bool) -> float:
+        proof = self._proof
+        if proof.pull:
+            proof.judge(self._present_effort)
+        else:
+            self._present_effort = self._effort(is_rising)
+            if may_test and self._context.parameters.amplitude_control and self._vibration.heard:
+                proof.begin_if_due(self._present_effort, self.setpoint_mm * self._present_effort)
+        return min(self.setpoint_mm * self._present_effort, proof.pull or math.inf)
+
+    def _effort(self, is_rising: bool) -> float:
+        loop, vibration, parameters, proof = self._loop, self._vibration, self._context.parameters, self._proof
         usual = 1 / parameters.full_drive_mm
         if not parameters.amplitude_control:
             self.effort = usual
@@ -81,16 +96,16 @@ class Bowl:
             loop.reset(self.effort - usual)
             return self.effort
         effort = max(usual + loop.integral, _LEAST_EFFORT)
-        if vibration.stirred:
-            self._answered_effort = effort
         error = (self._expected_mm - vibration.amplitude_mm) / max(self._expected_mm, _SMALLEST_MM)
+        if is_rising and proof.proved_effort and abs(error) < _FOLLOWING:
+            proof.proved_effort = effort
         effort = loop.step(
             min(max(error, -1), _LARGEST_SHORTFALL),
             kp=effort * parameters.amplitude_gain_percent / 100,
             ki=effort * parameters.amplitude_integral_per_s,
             feed_forward=usual,
             low=_LEAST_EFFORT,
-            high=max(min(self._answered_effort * _UNANSWERED_RISE, 1 / self.setpoint_mm, _MOST_EFFORT), _LEAST_EFFORT),
+            high=max(min(proof.most_effort(self.setpoint_mm), 1 / self.setpoint_mm, _MOST_EFFORT), _LEAST_EFFORT),
         )
         self.effort = lagged(self.effort, effort, self._context.clock.dt, 1.0)
         return effort

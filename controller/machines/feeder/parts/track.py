@@ -1,10 +1,11 @@
 """What three eyes tell of the bottles: how many leave, whether the outfeed is full, and whether the track has gaps."""
 
-from controller.core import Delayed, Edge
+from controller.core import Delayed
 
 from ..alarms import FeederAlarms
 from ..parameters import FeederContext
 from ..signals import FeederSignals
+from .eye import Eye
 
 #: One eye has failed when the other has seen this many bottles in a row without it.
 _MISSED_BOTTLES = 3
@@ -17,8 +18,8 @@ class Track:
         self._context = context
         self._io = io
         self._alarms = alarms
-        self._exit = Edge()
-        self._passing = Edge()
+        self.exit_eye = Eye(context, io.exit_eye)
+        self._full_eye = Eye(context, io.track_full)
         self.full = Delayed(context.clock)
         #: A bottle has left on this scan.
         self.bottle_left = False
@@ -43,9 +44,8 @@ class Track:
 
     def sense(self) -> None:
         io = self._io
-        # A lost link is no edge: the bottle that stood in the eye before it must not be counted again after it.
-        self.bottle_left = io.exit_eye.good and self._exit.rose(io.exit_eye.on)
-        if io.track_full.good and self._passing.rose(io.track_full.on):
+        self.bottle_left = self.exit_eye.bottle_came()
+        if self._full_eye.bottle_came():
             self._missed_at_exit += 1
         if self.bottle_left:
             self.quiet_s, self._has_fed = 0.0, True
@@ -55,16 +55,18 @@ class Track:
             self._left_while_low = self._left_while_low + 1 if io.bowl_low.on else 0
             if self._left_while_low >= self._context.parameters.low_bowl_bottles:
                 self.expect_gaps()
-        if io.track_full.on:
+        if self._full_eye.covered:
             self._missed_at_outfeed = 0
 
     def supervise(self) -> None:
         io, alarms, parameters = self._io, self._alarms, self._context.parameters
-        self.full.follow(io.track_full.on, parameters.track_full_on_s, parameters.track_full_off_s)
+        self.full.follow(bool(self._full_eye.covered), parameters.track_full_on_s, parameters.track_full_off_s)
         alarms.bowl_low.when(io.bowl_low.on, on_s=parameters.bowl_low_s, off_s=1)
         overdue = self.quiet_s >= parameters.jam_s + parameters.jam_warning_s
         alarms.jam_suspected.when(overdue and io.drive_enable.on and not (self._until_primed or io.bowl_low.on))
-        alarms.full_eye_fault.when(self._missed_at_outfeed > _MISSED_BOTTLES)
+        if self._missed_at_outfeed > _MISSED_BOTTLES:
+            self._missed_at_outfeed = 0
+            alarms.full_eye_fault.trip()
         if not io.drive_enable.on:
             # A queue that moves up to the line breaks the beam too.
             self._missed_at_exit = 0

@@ -12,8 +12,6 @@ from .analog import at_full_scale, lagged
 GRAVITY_MM_S2 = 9810.0
 #: A reading below this is the transmitter's noise.
 NOISE_G = 0.15
-#: The smallest change that shows the reading to be alive: about three steps of a 12-bit converter.
-_STIR_G = 0.01
 #: No bowl gives more than this at full pull: empty, at resonance and on high mains.
 _MOST_MM = 1.6
 _RUNAWAY_MARGIN_MM = 0.05
@@ -33,13 +31,9 @@ class Vibration:
         self._io = io
         self._alarms = alarms
         self.hz = context.parameters.working_hz
-        #: The reading has changed on this scan.
-        self.stirred = False
-        self._stirred_g = self._stirred_pull = 0.0
         self._ringing_pull = 0.0
         self._locked_out_s = 0.0
         self._silent = Timer(context.clock)
-        self._unchanged = Timer(context.clock)
         self._unexplained = Timer(context.clock)
 
     @property
@@ -70,18 +64,12 @@ class Vibration:
         # An interlock takes a high level away as soon as the reading is lost, which must not excuse the silence.
         wanted_pull = max(pull, (level.demand / 100) ** 2) if driving else 0.0
         self._ringing_pull = max(pull, lagged(self._ringing_pull, pull, self._context.clock.dt, _RING_DOWN_S))
-        self.stirred = abs(reading.value - self._stirred_g) > _STIR_G
-        if self.stirred:
-            self._stirred_g, self._stirred_pull = reading.value, pull
         amplitude_mm, heard = self.amplitude_mm, self.heard
-        unchanged = self._unchanged.held(heard and not self.stirred, 0.5)
         unexplained = self._unexplained.held(amplitude_mm > self._ringing_pull * _MOST_MM + _RUNAWAY_MARGIN_MM, 0.2)
         too_far = amplitude_mm > self._context.parameters.amplitude_trip_mm
 
         if self._silent.held(wanted_pull > _AUDIBLE_PULL and not heard, 0.3):
             alarms.accelerometer_fault.trip("it shows no vibration")
-        elif unchanged and abs(pull - self._stirred_pull) > 0.1 * self._stirred_pull:
-            alarms.accelerometer_fault.trip("its reading does not change")
         elif too_far and at_full_scale(reading):
             # A bowl would have passed the trip limit on its way there.
             alarms.accelerometer_fault.trip("it reads full scale")

@@ -11,12 +11,12 @@ from ..parameters import PackerContext
 from ..signals import PackerSignals
 from .mismatch import Mismatch
 from .pockets import Pockets
+from .window import SHARP_EDGE_MM, Arrival, Crossing
 
 #: Sensors are not judged this close to where they switch.
 _EDGE_MARGIN_MM = 10.0
-_CREEP_BEFORE_EDGE_MM = 4.0
-#: An edge is a reference only if the samples on its two sides are this close together.
-_SHARP_EDGE_MM = 0.65
+#: The creep begins this far before a flag's edge, or before the middle of the in-position sensor's window.
+_BEFORE_FLAG_MM, _BEFORE_WINDOW_MM = 4.0, 8.0
 #: Further than the chain can go unseen, between a link's loss and the drive's watchdog.
 _JUMP_POCKETS = 4
 
@@ -51,6 +51,8 @@ class Chain:
             count_mm=build.encoder_count_mm,
             mm_s_per_hz=build.speed_at_60_hz_mm_s / 60,
         )
+        self._crossing = Crossing()
+        self._arrival = Arrival(context.clock, io.in_position, self.axis, build.speed_at_60_hz_mm_s / 60)
         self.homing = Sequence(context, steps, self)
         self.homed = False
         self.pocket = 0
@@ -68,7 +70,9 @@ class Chain:
                 axis.shift_origin(-axis.moved_mm)
                 self._jumped = self.homed
             self._locate()
-        if not (self.homed or self.drive.io.run.on):
+        if self.homed:
+            self._arrival.sense(self.offset_mm)
+        elif not self.drive.io.run.on:
             self.break_off_homing()
 
     def supervise(self) -> None:
@@ -95,9 +99,9 @@ class Chain:
     def stands_at_heads(self) -> bool:
         """By the encoder, and by the in-position sensor too where there is one: either alone may have failed."""
         io = self._io
-        if not self.homed or abs(self.offset_mm) > self._context.parameters.stop_window_mm + _SHARP_EDGE_MM / 2:
+        if not self.homed or abs(self.offset_mm) > self._context.parameters.stop_window_mm + SHARP_EDGE_MM / 2:
             return False
-        return (io.in_position.on or not io.in_position.wired) and self.axis.is_still
+        return ((io.in_position.on and self._arrival.agrees) or not io.in_position.wired) and self.axis.is_still
 
     def move_to(self, pocket: int, top_hz: float | None = None) -> None:
         self.axis.move_to(pocket * self._pitch_mm, self._context.parameters, top_hz)
@@ -163,20 +167,36 @@ class Chain:
     def near_edge(self) -> bool:
         return self.axis.position_mm >= self._creep_from_mm()
 
+    def begin_crossing(self) -> None:
+        self._crossing.begin()
+
     def creep(self) -> None:
+        """Over the in-position sensor's window, or else over a whole flag."""
+        io, axis = self._io, self.axis
         self.drive.turn(self._context.parameters.creep_hz)
+        sensor = io.in_position if io.in_position.wired else io.pocket_phase
+        if sensor.good:
+            self._crossing.follow(sensor.on, axis.position_mm, axis.moved_mm)
 
     def edge_blurred(self) -> bool:
-        return self.in_gap() and self.axis.moved_mm > _SHARP_EDGE_MM
+        """Or they are not where the flag said."""
+        span_mm = 2 * _BEFORE_WINDOW_MM if self._io.in_position.wired else 2 * (self._half_flag_mm + _EDGE_MARGIN_MM)
+        return self._crossing.blurred or self.axis.position_mm > self._creep_from_mm() + span_mm
+
+    def both_edges_seen(self) -> bool:
+        return self._crossing.is_whole
 
     def take_reference(self) -> None:
-        edge_mm = self.axis.position_mm - self.axis.moved_mm / 2
-        pocket = round((edge_mm - self._half_flag_mm) / self._pitch_mm)
-        self.axis.shift_origin(pocket * self._pitch_mm + self._half_flag_mm - edge_mm)
+        middle_mm, half_mm = self._crossing.middle_and_half_mm
+        pocket = round(middle_mm / self._pitch_mm)
+        self.axis.shift_origin(pocket * self._pitch_mm - middle_mm)
+        self._arrival.learn(half_mm)
         self.drive.turn(0)
         self._locate()
         self.homed = True
         self._pockets.count_from(pocket)
 
     def _creep_from_mm(self) -> float:
-        return self._flag_begins_mm + 2 * self._half_flag_mm - _CREEP_BEFORE_EDGE_MM
+        if self._io.in_position.wired:
+            return self._flag_begins_mm + self._half_flag_mm - _BEFORE_WINDOW_MM
+        return self._flag_begins_mm + self._pitch_mm - _BEFORE_FLAG_MM

@@ -56,6 +56,7 @@ class Carousel:
         self._unmoved = Timer(self.readings)
         self._uncounted = Timer(self._drive_readings)
         self._straining = Timer(clock)
+        self._started = Timer(clock)
         self.standing = False
 
     def sense(self) -> None:
@@ -108,10 +109,12 @@ class Carousel:
     def supervise(self) -> None:
         io, alarms, parameters = self._io, self._alarms, self._context.parameters
         self.drive.supervise(self._context.state)
-        if self._straining.held(io.carousel.current_a.above(parameters.jam_a), _JAM_S):
+        is_loaded = io.carousel.current_a.above(parameters.jam_a)
+        is_started = self._started.held(io.carousel.hz.value > 0, parameters.starting_s)
+        if self._straining.held(is_loaded and is_started, _JAM_S):
             alarms.jam.trip(f"{io.carousel.current_a.value:.1f} A")
         driven = self.setpoint_rpm > 0.5 and io.carousel.actual_hz.above(parameters.hz_for_one_rpm / 2)
-        if self._uncounted.held(driven and not self.moved_deg, _UNCOUNTED_S):
+        if self._uncounted.held(driven and self.moved_deg <= 0, _UNCOUNTED_S) and not is_loaded:
             alarms.encoder_fault.trip()
             self.homed = False
         if self._unconfirmed_deg > 2.5 * PITCH_DEG:

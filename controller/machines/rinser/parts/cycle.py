@@ -8,6 +8,7 @@ from ..alarms import RinserAlarms
 from ..parameters import HIGHEST_MM, LOWEST_MM, RinserContext
 from ..signals import RinserSignals
 from .carousel import HEADS, Carousel
+from .chlorine import Chlorine
 from .heads import GRIP, RINSE, Heads
 from .lift import Lift
 from .line import Line
@@ -55,11 +56,13 @@ class Cycle:
         carousel: Carousel,
         heads: Heads,
         water: Water,
+        chlorine: Chlorine,
         lift: Lift,
         line: Line,
     ) -> None:
         self._context, self._io, self._alarms = context, io, alarms
         self._carousel, self._heads, self._water, self._lift, self._line = carousel, heads, water, lift, line
+        self._chlorine = chlorine
         self.sequence = Sequence(context, steps, self)
         self._lift_direction = self._lift_moves = 0
         #: In this Start, the lift has set out for its height from far enough off to prove it.
@@ -102,7 +105,9 @@ class Cycle:
             self._water.shut()
 
     def _flow_l_min(self, rpm: float) -> float:
-        return HEADS * rpm * self._context.recipe.dose_ml / 1000
+        """The lower of a bottle's two doses counts, so that one too must be enough."""
+        dose_ml = max(self._context.recipe.dose_ml, self._heads.least_aim_ml / self._water.sprayed_share)
+        return HEADS * rpm * dose_ml / 1000
 
     @property
     def _bottle_mm(self) -> float:
@@ -139,7 +144,7 @@ class Cycle:
 
     def supply_good(self) -> bool:
         read = self._lift.known and not self.flow_unread()
-        return read and self._io.tank_low.off and self._water.chlorinated
+        return read and self._io.tank_low.off and self._chlorine.in_range
 
     def flow_unread(self) -> bool:
         return self._water.readings.broken
@@ -174,7 +179,7 @@ class Cycle:
 
     def at_height(self) -> bool:
         """The lift runs for whole scans, so it stops when one more would leave it further off."""
-        to_go_mm = (self._bottle_mm - self._lift.height_mm) * self._lift_direction
+        to_go_mm = (self._bottle_mm - self._lift.would_stop_at_mm) * self._lift_direction
         a_scan_mm = self._context.parameters.lift_mm_s * self._context.clock.dt
         return self.sequence.elapsed_s > 0 and to_go_mm <= a_scan_mm / 2
 

@@ -4,25 +4,23 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from controller.core import Counts
+from controller.core.parts.diverter import Diverter
 from controller.core.parts.register import Register
 
 from ..alarms import RinserAlarms
 from ..parameters import RinserContext
 from ..signals import RinserSignals
 from .carousel import HEADS, PITCH_DEG, Carousel
+from .screw import READ_FROM_DEG, READ_TO_DEG, Screw
 
 # Places in the register, one pitch each. A bottle spends two in the screw and the star, ahead of its gripper at 0°.
 SCREW, GRIP, RELEASE = 0, 2, HEADS - 1
 RINSE = range(5, 9)
 
-#: Where in a pitch the eye and the index are read: well inside both, even if the phase lags.
-_READ_FROM_DEG, _READ_TO_DEG = 6, 17
 #: The gate waits this long after a reject, to be sure that it has gone.
 _GATE_DELAY_DEG = 1.5
 #: If the link fails, the gate stays as it is until the coupler's watchdog runs out, and two more bottles can pass.
 _GATE_LOOKS_AHEAD = (RELEASE - 1, RELEASE - 2)
-#: A scan that covers more than this can miss the gap between two bottles.
-_GAP_DEG = 6
 _CLEARING_DEG = 360 + PITCH_DEG
 _SHORT_IN_A_ROW = 10
 
@@ -55,6 +53,8 @@ class Heads:
         self._alarms = alarms
         self._carousel = carousel
         self._counts = counts
+        self._screw = Screw(context, io, alarms, carousel)
+        self._gate = Diverter(context.clock, io.accept_gate, io.accepting, io.rejecting, stuck=alarms.gate_stuck)
         self.slots = Register([Slot() for _ in range(HEADS)])
         #: What each bottle in the arc has had in this pitch. It is added to their slots when they move on.
         self._pitch = Slot()
@@ -69,9 +69,7 @@ class Heads:
         self.at_gate = False
         self._last_passed = self._bottle_next = self._next_may_pass = False
         self._was_homed = False
-        self._fed = self._stray = False
-        self._missing = self._short = 0
-        self._eye_on_deg = 0.0
+        self._short = 0
         #: `slots.shifts` when head 1 last came to the screw, and whether that was a turn after the time before.
         self._index_at: int | None = None
         self._index_agrees = True
@@ -88,6 +86,8 @@ class Heads:
         if self._was_homed and not carousel.homed:
             self._lose_track()
         self._was_homed = carousel.homed
+        half_travel_s = self._context.parameters.gate_travel_s / 2
+        self._gate.sense(half_travel_s, half_travel_s)
         if carousel.pitches:
             share = min(carousel.phase_deg / carousel.moved_deg, 1) if carousel.moved_deg > 0 else 0.0
             if carousel.pitches == 1:
@@ -97,16 +97,13 @@ class Heads:
             metered_ml, sprayed_ml = metered_ml * share, sprayed_ml * share
         if metered_ml:
             self._credit(metered_ml, sprayed_ml)
-        if carousel.homed and _READ_FROM_DEG <= carousel.phase_deg <= _READ_TO_DEG:
+        self._screw.sense()
+        if carousel.homed and READ_FROM_DEG <= carousel.phase_deg <= READ_TO_DEG:
             self._read_screw()
         self.at_gate = self._bottle_next and (self._last_passed or carousel.phase_deg >= _GATE_DELAY_DEG)
-        if not (io.bottle_eye.on and carousel.in_step(io.bottle_eye)):
-            self._eye_on_deg = 0.0
-        elif carousel.moved_deg < _GAP_DEG:
-            self._eye_on_deg += carousel.moved_deg
         if io.discharge_full.off:
             self.passed_since_full = 0
-        if io.infeed.on:
+        if io.infeed.on or (self._screw.has_stray and not carousel.standing):
             self.to_clear_deg, self.loaded_mm = _CLEARING_DEG, recipe.height_mm
         elif self.to_clear_deg > 0:
             # A count that jumps may include travel from before the stop closed.
@@ -114,31 +111,33 @@ class Heads:
             if self.to_clear_deg <= 0:
                 self.loaded_mm = 0.0
 
-    def supervise(self) -> None:
+    def supervise(self, height_suits: bool) -> None:
         alarms = self._alarms
-        if self._missing >= self._context.parameters.empty_heads:
-            self._missing = 0
-            alarms.bottle_eye_fault.trip("it stays off")
-        if self._stray:
-            self._stray = False
-            alarms.bottle_eye_fault.trip("it sees a bottle, and the stop is closed")
-        if self._eye_on_deg > 2 * PITCH_DEG:
-            self._eye_on_deg = 0.0
+        self._gate.supervise(self._context.parameters.gate_timeout_s)
+        if self._screw.supervise(height_suits):
             for place in range(GRIP + 1):
                 self.slots[place].doubted = True
-            alarms.bottle_eye_fault.trip("it stays on")
         alarms.index_fault.when(self._io.index.wired and (self._unindexed > HEADS or not self._index_agrees))
         alarms.doses_short.when(self._short >= _SHORT_IN_A_ROW)
 
     @property
     def empty(self) -> bool:
-        return self.to_clear_deg <= 0
+        return self.to_clear_deg <= 0 and self.slots[SCREW].content is not Content.BOTTLE
+
+    @property
+    def aboard(self) -> int:
+        return sum(slot.content is Content.BOTTLE for slot in self.slots)
 
     def any_bottle(self, places: range) -> bool:
         for place in places:  # noqa: SIM110 - it runs on every scan, and a generator is slower
             if self.slots[place].content is Content.BOTTLE:
                 return True
         return False
+
+    @property
+    def least_aim_ml(self) -> float:
+        """A dose that passes with room for the ramps: halfway from the pass mark to the recipe's aim."""
+        return (self._pass_ml + self._context.recipe.dose_ml) / 2
 
     def dose_at(self, place: int) -> float:
         return self.slots[place].dose_ml + (self._pitch.dose_ml if place in RINSE else 0.0)
@@ -164,6 +163,11 @@ class Heads:
         for place in range(RINSE.start, RINSE.stop + 1):
             self.slots[place].doubted = True
 
+    def doubt_chlorine(self, shows_late: bool) -> None:
+        """One drop taints a bottle, even as it enters the arc. The gate is already set for the last one aboard."""
+        for place in range(RINSE.start - 1, RELEASE if shows_late else RINSE.stop + 1):
+            self.slots[place].doubted = True
+
     def number_at(self, place: int) -> int:
         """The number of the head at a place, or 0 while the index has not shown it."""
         if self._index_at is None or self._alarms.index_fault.active:
@@ -172,7 +176,8 @@ class Heads:
 
     def unload(self) -> None:
         """The bottles are said to be out. The carousel still has to turn once before it counts as empty."""
-        self._counts.defective += sum(slot.content is Content.BOTTLE for slot in self.slots)
+        self._counts.defective += self.aboard
+        self._screw.forget()
         self.slots = Register([Slot() for _ in range(HEADS)])
         self.loaded_mm, self._index_at, self.passed_since_full = 0.0, None, 0
         self._look_ahead()
@@ -182,19 +187,18 @@ class Heads:
         self._pitch.sprayed_ml += sprayed_ml
 
     def _shift(self) -> None:
-        io, screw = self._io, self.slots[SCREW]
+        if self.slots[SCREW].content is Content.BOTTLE:
+            self.to_clear_deg = max(self.to_clear_deg, 360 - PITCH_DEG / 2)
         for place in RINSE:
             self.slots[place].metered_ml += self._pitch.metered_ml
             self.slots[place].sprayed_ml += self._pitch.sprayed_ml
         self._pitch = Slot()
-        if screw.content is not Content.UNKNOWN:
-            self._missing = self._missing + 1 if self._fed and screw.content is Content.EMPTY else 0
-        self._fed = io.infeed.on
+        self._screw.next_pitch()
         # The index may have come in a pitch that nobody saw.
         self._unindexed, self._index_read = self._unindexed + 1 if self._index_read else 0, False
         leaving = self.slots.shift(Slot())
         self._look_ahead()
-        self._last_passed = io.accept_gate.on and self.rinsed(leaving)
+        self._last_passed = self._gate.accepts and self.rinsed(leaving)
         if leaving.content is not Content.BOTTLE:
             return
         self.last_dose_ml = leaving.dose_ml
@@ -212,14 +216,8 @@ class Heads:
             if io.index.on and shifts != self._index_at:
                 self._index_agrees = self._index_at is None or (shifts - self._index_at) % HEADS == 0
                 self._index_at, self._unindexed = shifts, 0
-        if not self._carousel.in_step(io.bottle_eye):
-            return
-        if io.bottle_eye.on:
-            slot.content = Content.BOTTLE
-            self._stray = self._stray or self.empty
-            self.to_clear_deg = max(self.to_clear_deg, 360)
-        elif io.bottle_eye.off and slot.content is Content.UNKNOWN:
-            slot.content = Content.EMPTY
+        if (has_bottle := self._screw.has_bottle) is not None:
+            slot.content = Content.BOTTLE if has_bottle else Content.EMPTY
 
     def _lose_track(self) -> None:
         for slot in self.slots:

@@ -1,5 +1,9 @@
 """The hydraulic lift that sets the carousel to the bottle's height."""
 
+import math
+
+from controller.core import Timer
+
 from ..alarms import RinserAlarms
 from ..parameters import HIGHEST_MM, LOWEST_MM, RinserContext
 from ..signals import RinserSignals
@@ -9,6 +13,9 @@ _AVERAGE_S = 0.5
 _OVERTRAVEL_MM = 5
 #: A lift that is driven this far must be seen to make a third of it.
 _CHECKED_MM = 12
+#: With the lift set to within a millimetre by one sensor, this keeps it clear of the 3 mm at which bottles crush.
+_APART_MM = 1.8
+_ASTRAY_MM, _ASTRAY_S = 2.5, 0.04
 
 
 class Lift:
@@ -27,6 +34,12 @@ class Lift:
         self.proved = True
         self._read_for_s = 0.0
         self._driven_mm = self._driven_from_mm = 0.0
+        self._speed_mm_s = self._apart_mm = 0.0
+        self._astray = Timer(self.readings)
+
+    @property
+    def would_stop_at_mm(self) -> float:
+        return self.height_mm + self._speed_mm_s * self._context.parameters.lift_lag_s
 
     @property
     def known(self) -> bool:
@@ -40,7 +53,7 @@ class Lift:
 
     def suits(self, bottle_mm: float) -> bool:
         """Bottles of this height may be admitted and carried."""
-        return self.within(self._context.parameters.height_limit_mm, bottle_mm)
+        return self.within(self._context.parameters.height_limit_mm, bottle_mm) and abs(self._apart_mm) <= _APART_MM
 
     def sense(self) -> None:
         io, readings = self._io, self.readings
@@ -52,19 +65,30 @@ class Lift:
             return
         if not (dt := readings.dt):
             return
-        driven_mm = (io.lift_up.on - io.lift_down.on) * self._context.parameters.lift_mm_s * dt
+        parameters = self._context.parameters
+        driven_mm = (io.lift_up.on - io.lift_down.on) * parameters.lift_mm_s * dt
         if driven_mm * self._driven_mm <= 0:
             self._driven_mm, self._driven_from_mm = 0.0, io.lift_mm.value
         self._driven_mm += driven_mm
         self._read_for_s = min(self._read_for_s + dt, _AVERAGE_S + dt)
-        self.height_mm += driven_mm
+        # What it lacks of its speed at the start, it makes up by coasting.
+        gained_mm_s = (driven_mm / dt - self._speed_mm_s) * -math.expm1(-dt / parameters.lift_lag_s)
+        self._speed_mm_s += gained_mm_s
+        self.height_mm += driven_mm - gained_mm_s * parameters.lift_lag_s
+        if io.lift_check_mm.good:
+            self._apart_mm += (io.lift_check_mm.value - io.lift_mm.value - self._apart_mm) * dt / self._read_for_s
         self.height_mm += (io.lift_mm.value - self.height_mm) * dt / self._read_for_s
 
-    def supervise(self, bottles_mm: float) -> None:
+    def supervise(self, bottles_mm: float, turning: bool) -> None:
         """`bottles_mm` is the height of the bottles that are aboard or about to come, and zero if there are none."""
         alarms, reading_mm = self._alarms, self._io.lift_mm.value
         alarms.lift_sensor_fault.when(not self._reading_is_possible(), on_s=0.1, off_s=1)
-        strayed = bool(bottles_mm) and self.known and not self.suits(bottles_mm)
+        # Until the height has been proved, a Start may yet find which of them does not follow the lift.
+        disagree = self.known and abs(self._apart_mm) > _APART_MM and (self.proved or bool(bottles_mm))
+        alarms.lift_sensors_disagree.when(disagree, off_s=1)
+        if self._astray.held(turning and bool(bottles_mm) and self._both_show_it_off(bottles_mm), _ASTRAY_S):
+            alarms.lift_astray.trip()
+        strayed = bool(bottles_mm) and self.known and not (disagree or self.suits(bottles_mm))
         alarms.height_wrong.when(strayed, on_s=0.3, off_s=1)
         if abs(self._driven_mm) >= _CHECKED_MM:
             at_an_end = not LOWEST_MM + 2 < reading_mm < HIGHEST_MM - 2 and self._pushing_outwards()
@@ -76,6 +100,16 @@ class Lift:
         """Up for 1, down for -1, and held for 0."""
         self._io.lift_up.set(direction > 0)
         self._io.lift_down.set(direction < 0)
+
+    def _both_show_it_off(self, bottles_mm: float) -> bool:
+        """By single readings, which need no time to average because two sensors must agree."""
+        one, two, low_mm, high_mm = (
+            self._io.lift_mm,
+            self._io.lift_check_mm,
+            bottles_mm - _ASTRAY_MM,
+            bottles_mm + _ASTRAY_MM,
+        )
+        return (one.below(low_mm) and two.below(low_mm)) or (one.above(high_mm) and two.above(high_mm))
 
     def _pushing_outwards(self) -> bool:
         return self._io.lift_up.on == (self.height_mm > (LOWEST_MM + HIGHEST_MM) / 2)

@@ -23,6 +23,8 @@ _MISMATCH, _MOST_OF_A_CLOG = 0.3, 2.6
 _MODEL_ERROR_L_MIN = 0.8
 _SHUTOFF_S = 0.4
 _SENSOR_FAULT_S, _NO_FLOW_S = 0.3, 0.6
+#: The two readings of the flow are compared over this long, and warned of when they are further apart than that.
+_COMPARED_S, _APART = 3.0, 0.08
 
 
 def _sprayed_l_min(kpa: float, parameters: RinserParameters) -> float:
@@ -65,6 +67,9 @@ class Water:
         self.flow_l_min = self._expected_l_min = self._kpa = self._clean_kpa = 0.0
         self._mismatch = self._meter_to_blame = self._short = False
         self.looks_clogged = False
+        #: What the pressure makes of the flow, as a share of what the meter does. Wider nozzles make it less.
+        self.sprayed_share = 1.0
+        self._compared_s = 0.0
         self._meter_flicker, self._pressure_flicker = Flicker(readings), Flicker(readings)
         self._meter_wrong, self._pressure_wrong, self._starving = Timer(readings), Timer(readings), Timer(readings)
 
@@ -94,6 +99,10 @@ class Water:
         self._kpa += (kpa - self._kpa) * gain
         self._clean_kpa += (parameters.clean_nozzles_kpa * (flow / 10) ** 2 - self._clean_kpa) * gain
         self._compare(noise_kpa=5 * parameters.nozzle_noise_kpa * math.sqrt(gain / (2 - gain)))
+        if self.judged and self.sound and self._clean_kpa > 0:
+            self._compared_s = min(self._compared_s + dt, _COMPARED_S + dt)
+            share = math.sqrt(max(self._kpa, 0) / self._clean_kpa)
+            self.sprayed_share += (max(share, 1 - _MISMATCH) - self.sprayed_share) * dt / self._compared_s
 
     def _compare(self, noise_kpa: float) -> None:
         flow, expected, clean = self.flow_l_min, self._expected_l_min, self._clean_kpa
@@ -110,8 +119,7 @@ class Water:
     def supervise(self) -> None:
         io, alarms, parameters = self._io, self._alarms, self._context.parameters
         alarms.tank_empty.when(io.tank_low.on, off_s=1)
-        alarms.chlorine_low.when(io.chlorine_ppm.below(parameters.chlorine_low_ppm), on_s=0.1, off_s=1)
-        alarms.chlorine_high.when(io.chlorine_ppm.above(parameters.chlorine_high_ppm), on_s=0.1, off_s=1)
+        alarms.readings_apart.when(abs(self.sprayed_share - 1) > _APART, on_s=3, off_s=3)
         if not self.readings.dt:
             return
         watching = self.judged and self.flow_l_min > 1
@@ -140,11 +148,6 @@ class Water:
     def proved(self) -> bool:
         on_target = abs(self.flow_l_min - self.setpoint_l_min) < 0.02 * self.setpoint_l_min
         return self._open.elapsed_s > 1 and on_target and (self.sound or self.looks_clogged)
-
-    @property
-    def chlorinated(self) -> bool:
-        ppm, parameters = self._io.chlorine_ppm, self._context.parameters
-        return not ppm.wired or (ppm.above(parameters.chlorine_low_ppm) and ppm.below(parameters.chlorine_high_ppm))
 
     def supply(self, l_min: float, spray: bool) -> None:
         """Run the pump and set the valve for this flow. The water comes only with `spray`."""

@@ -3,10 +3,12 @@
 import math
 from bisect import bisect_right
 
+from ..constants import FeederConstants
+
 GRAVITY_MM_S2 = 9810.0
 SLOPE, THROW = math.radians(4), math.radians(30)
 SPRUNG_KG, BOTTLE_KG = 37.0, 0.010
-DAMPING, DAMPING_PER_BOTTLE = 0.03, 0.0002
+DAMPING_PER_BOTTLE = 0.0002
 #: What a fully cracked leaf does: it is softer, and its broken faces rub.
 CRACK_SOFTENING, CRACK_DAMPING = 0.06, 0.08
 
@@ -19,10 +21,6 @@ _GAMMA_PER_G = math.sin(THROW) / math.cos(SLOPE)
 def magnification(hz: float, resonance_hz: float, damping: float) -> float:
     ratio = hz / resonance_hz
     return 1 / math.hypot(1 - ratio * ratio, 2 * damping * ratio)
-
-
-#: The magnets' full pull, as a static deflection: it gives 0.50 mm at 60 Hz on an empty 65 Hz bowl.
-_FULL_PULL_MM = 0.50 / magnification(60, 65, DAMPING)
 
 
 def conveying_mm_s(gamma: float, hz: float) -> float:
@@ -38,7 +36,10 @@ def conveying_mm_s(gamma: float, hz: float) -> float:
 class Resonator:
     """Only the envelope is followed, never the single cycles."""
 
-    def __init__(self, empty_hz: float) -> None:
+    def __init__(self, empty_hz: float, constants: FeederConstants) -> None:
+        self._damping = constants.damping
+        #: The magnets' full pull, as a static deflection.
+        self._full_pull_mm = constants.full_drive_mm / magnification(60, 65, constants.damping)
         self.empty_hz = empty_hz
         self.bottles = 0
         #: From 0 for sound springs to 1 for a leaf cracked through.
@@ -61,7 +62,7 @@ class Resonator:
     def advance(self, pull: float, dt: float) -> None:
         """`pull` is the magnets' force, where 1 is full drive on nominal mains."""
         resonance_hz = self.resonance_hz
-        damping = DAMPING + DAMPING_PER_BOTTLE * self.bottles + CRACK_DAMPING * self.crack
-        steady_mm = pull * _FULL_PULL_MM * magnification(self.hz, resonance_hz, damping)
+        damping = self._damping + DAMPING_PER_BOTTLE * self.bottles + CRACK_DAMPING * self.crack
+        steady_mm = pull * self._full_pull_mm * magnification(self.hz, resonance_hz, damping)
         decay = math.exp(-dt * damping * math.tau * resonance_hz)
         self.amplitude_mm = steady_mm + (self.amplitude_mm - steady_mm) * decay

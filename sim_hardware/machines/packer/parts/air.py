@@ -3,6 +3,7 @@
 import math
 from random import Random
 
+#: The pressure at which the cylinders take their stated times.
 SUPPLY_BAR = 4.9
 #: Below this, nothing moves against its friction.
 BREAKAWAY_BAR = 1.5
@@ -31,6 +32,25 @@ class Valve:
             if self._shifting_s >= (VALVE_ON_S if coil else VALVE_OFF_S):
                 self.on, self._shifting_s = not self.on, 0.0
         return self.on
+
+
+class Gate:
+    """A flap on a small cylinder, which a spring shuts. It acts from half way."""
+
+    def __init__(self, travel_s: float) -> None:
+        self._travel_s = travel_s
+        self._valve = Valve()
+        #: From 0, shut, to 1.
+        self.opening = 0.0
+
+    def advance(self, coil: float, has_air: bool, dt: float) -> None:
+        driven = self._valve.advance(coil, dt) and has_air
+        if self.opening != driven:
+            self.opening = min(max(self.opening + (dt if driven else -dt) / self._travel_s, 0.0), 1.0)
+
+    @property
+    def is_open(self) -> bool:
+        return self.opening > 0.5
 
 
 class Cylinder:

@@ -5,17 +5,16 @@ from random import Random
 
 from sim_hardware.physics.model import Motor
 
+from ..constants import PackerConstants
+
 PITCH_MM = 101.6
 TURN_MM = 457.2
 COUNT_MM = TURN_MM / (4 * 360)
 #: 900 rpm at 60 Hz, through 37.5:1.
 MM_S_PER_HZ = 900 / 60 / 37.5 * TURN_MM / 60
-#: 865 rpm at full load.
-RATED_SLIP_HZ = 60 * (900 - 865) / 900
 RATED_A = 3.4
 STALLED_A = 2.5 * RATED_A
-#: From 66 Hz to rest in 0.4 s.
-COAST_MM_S2 = (66 - RATED_SLIP_HZ) * MM_S_PER_HZ / 0.4
+STARTING_A = 2 * RATED_A
 _MOTOR_LAG_S = 0.02
 _COUNTER_RANGE = 1 << 32
 
@@ -23,7 +22,10 @@ _COUNTER_RANGE = 1 << 32
 class Chain:
     """At a whole number of pitches, the pockets stand exactly under the heads."""
 
-    def __init__(self, random: Random) -> None:
+    def __init__(self, random: Random, constants: PackerConstants) -> None:
+        self._slip_hz, self._starting_s = constants.slip_hz, constants.starting_s
+        self._coast_mm_s2 = (66 - constants.slip_hz) * MM_S_PER_HZ / constants.coast_s
+        self._driven_s = 0.0
         self._random = random
         self.position_mm = random.uniform(-PITCH_MM / 2, PITCH_MM / 2)
         self.speed_mm_s = 0.0
@@ -39,16 +41,18 @@ class Chain:
 
     def advance(self, motor: Motor, jammed: bool, counting: bool, dt: float) -> None:
         before = speed = self.speed_mm_s
+        self._driven_s = self._driven_s + dt if motor.hz else 0.0
         if jammed:
             before = speed = 0.0
-            motor.current_a = min(STALLED_A, RATED_A * abs(motor.hz) / RATED_SLIP_HZ)
+            motor.current_a = min(STALLED_A, RATED_A * abs(motor.hz) / self._slip_hz)
         elif motor.powered:
-            turning_hz = abs(motor.hz) - RATED_SLIP_HZ * self.load
+            turning_hz = abs(motor.hz) - self._slip_hz * self.load
             wanted = math.copysign(turning_hz * MM_S_PER_HZ, motor.hz) if turning_hz > 0 else 0.0
             speed = wanted if abs(wanted - speed) < 0.05 else wanted + (speed - wanted) * math.exp(-dt / _MOTOR_LAG_S)
-            motor.current_a = RATED_A * (0.5 + 0.5 * self.load if motor.hz else 0.5)
+            running_a = RATED_A * (0.5 + 0.5 * self.load if motor.hz else 0.5)
+            motor.current_a = STARTING_A if 0 < self._driven_s < self._starting_s else running_a
         else:
-            speed = math.copysign(max(0.0, abs(speed) - COAST_MM_S2 * dt), speed)
+            speed = math.copysign(max(0.0, abs(speed) - self._coast_mm_s2 * dt), speed)
             motor.current_a = 0.0
         self.speed_mm_s = speed
         moved_mm = (before + speed) / 2 * dt

@@ -1,0 +1,1 @@
+"""The explorer: seeded stories of orders, faults and restarts, steered towards what has not been seen."""
