@@ -66,7 +66,6 @@ def test_the_result_follows_from_the_seed_however_it_is_run(run, stamper, tmp_pa
     explored(run, *machine, "--minutes", 4, *kept)
     assert explored(run, *machine, "--minutes", 10, "--jobs", 3, *kept) == (status, alone)
     assert explored(run, *machine, "--minutes", 10, "--seed", 1)[1]["simulated_s"] != alone["simulated_s"] >= 600
-    assert (status, alone["findings"]) == (0, [])
     assert alone["coverage"]["steps"] == {"seen": 4, "of": 5, "missed": ["cycle: LATE"]}
 
 

@@ -75,6 +75,7 @@ def test_the_plain_sweep_says_what_it_left_out(run, stamper):
     assert (done.returncode, "What --wide tries" in done.stdout, "What --pairs tries" in done.stdout) == (0, True, True)
 
 
+@pytest.mark.long
 def test_the_wide_sweep_restarts_a_machine_whose_fault_is_still_there(run, stamper):
     done = run("sweep", *stamper(), "--wide", "--fault", "ram_sticks", "--moments", 1, "--json")
     (case,) = json.loads(done.stdout)["cases"]
@@ -91,6 +92,7 @@ def declaring(exposures):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("most", "status"), [(None, 1), ({"good": 1}, 1), ({"defective": 100}, 1), ({"good": 100}, 0)], ids=str
 )
@@ -113,6 +115,7 @@ def test_a_pair_finds_the_damage_that_neither_fault_does_alone(run):
     ]
 
 
+@pytest.mark.long
 def test_the_fmea_has_a_row_for_each_failure_mode_and_keeps_text_as_text(run, stamper, tmp_path):
     edits = declaring("Exposure(('belt.stuck_on',), ('bent_die',), '=1+1', miscount={'good': 200}, hardware='A brake')")
     faults = ("--fault", "belt.stuck_on", "--fault", "ram_sticks", "--fault", "horn.stuck_off")
@@ -139,6 +142,7 @@ def test_the_fmea_has_a_row_for_each_failure_mode_and_keeps_text_as_text(run, st
     assert shown["exposures"] == ["belt.stuck_on"]
 
 
+@pytest.mark.long
 def test_a_sweep_is_resumed_where_it_was_killed_but_not_after_an_edit(run, stamper, tmp_path):
     kept = tmp_path / "progress.jsonl"
     arguments = ("--fault", "estop", "--resume", kept, "--json")

@@ -2,6 +2,7 @@ import pytest
 
 from controller.plant import SHIPPED_PLANT, load_plant
 from sim_hardware.bench.bench import Bench
+from sim_hardware.bench.harm import miscount_of
 from sim_hardware.bench.story import Player, play
 
 
@@ -66,3 +67,11 @@ def test_a_story_ends_with_the_machine_mended_and_tells_what_it_did():
 def test_a_step_that_is_not_understood_is_named(plant, step, message):
     with pytest.raises(ValueError, match=message):
         played(plant, "feeder", step)
+
+
+def test_what_leaves_while_the_controller_is_down_is_no_miscount_but_one_more_is(plant):
+    rig = played(plant, "rinser", "start", "run 14", "restart").rig
+    short = rig.physics.good - rig.logic.counts.good
+    assert (short > 0, "good" in miscount_of(rig)) == (True, False)
+    rig.logic.counts.good -= 2
+    assert miscount_of(rig)["good"] == -short - 2

@@ -38,7 +38,7 @@ class Feeder(FeederControls):
         super().__init__(setup)
         context, io, alarms = FeederContext(self), self.io, self.alarms
         self.vibration = Vibration(context, io, alarms)
-        proof = ProofTest(self.clock, io.vibration_g, alarms.accelerometer_fault)
+        proof = ProofTest(self.clock, io.vibration_g, alarms)
         self.bowl = Bowl(context, io, self.vibration, proof)
         self.track = Track(context, io, alarms)
         self.rate = Rate(context)

@@ -1,7 +1,8 @@
 """The accelerometer's proof test: the pull is dropped for a moment, and the reading must fall with it."""
 
-from controller.core import Alarm, AnalogInput, Clock
+from controller.core import AnalogInput, Clock
 
+from ..alarms import FeederAlarms
 from .analog import lagged
 
 #: The pull during a test, and the reading that passes it, as shares of what each was before.
@@ -30,15 +31,15 @@ class ProofTest:
     So the loop is trusted only near the effort at which the reading was last seen to follow the drive.
     """
 
-    def __init__(self, clock: Clock, reading: AnalogInput, failed: Alarm) -> None:
+    def __init__(self, clock: Clock, reading: AnalogInput, alarms: FeederAlarms) -> None:
         self._clock = clock
         self._reading = reading
-        self._failed = failed
+        self._alarms = alarms
         #: Zero until this start's first test has been passed.
         self.proved_effort = 0.0
         #: The pull while a test is running, and otherwise zero.
         self.pull = 0.0
-        self._smoothed_g = self._passes_at_g = self._running_s = 0.0
+        self._smoothed_g = self._began_at_g = self._running_s = 0.0
         self._mean_g = self._calm_s = self._recent_effort = 0.0
 
     def sense(self) -> None:
@@ -60,14 +61,17 @@ class ProofTest:
         is_due = not self.proved_effort / _LATITUDE < effort < self.proved_effort * _LATITUDE
         is_due |= abs(effort / self._recent_effort - 1) > _DRIFT
         if is_due and (self._smoothed_g > _FROM_G or pull > _FROM_PULL):
-            self.pull, self._running_s = _DIP * pull, 0.0
-            self._passes_at_g = min(_PASS * self._smoothed_g, self._smoothed_g - _LEAST_FALL_G)
+            self.pull, self._running_s, self._began_at_g = _DIP * pull, 0.0, self._smoothed_g
 
     def judge(self, effort: float) -> None:
         """On each scan of a test."""
         if self._reading.age_s <= _LONGEST_CREDIT_S:
             self._running_s += min(self._clock.dt, _LONGEST_CREDIT_S)
-        if self._smoothed_g < self._passes_at_g:
+        risen_g = self._smoothed_g - self._began_at_g
+        if -risen_g > max((1 - _PASS) * self._began_at_g, _LEAST_FALL_G):
             self.proved_effort, self.pull = effort, 0.0
+        elif self._running_s > _LONGEST_S and effort < self.proved_effort and risen_g > _LEAST_FALL_G:
+            # The loop had been backing off, and the reading rises even now.
+            self._alarms.drive_runaway.trip()
         elif self._running_s > _LONGEST_S:
-            self._failed.trip("its reading does not fall with the drive")
+            self._alarms.accelerometer_fault.trip("its reading does not fall with the drive")
