@@ -8,6 +8,8 @@ from .physics import ShakerPhysics
 _HANDLING_S = 0.4
 #: How long an answer may take to show on the screen before it is given again.
 _PATIENCE_S = 2.5
+#: A mass that has not been taken after so many tries is weighed afresh, from the tare on.
+_TRIES = 8
 
 
 class ShakerOperator(Operator):
@@ -46,7 +48,7 @@ class ShakerOperator(Operator):
 
     def _weigh(self, fraction: int) -> None:
         physics = self.physics
-        if self.screen.read("Values.tare_due"):
+        if self.screen.read("Values.tare_due") or (self._moves_made > _TRIES and "balance_tare" in physics.wired):
             physics.empty_balance()
             self._moves_made = 0
             self._answer("tare", True)
@@ -55,6 +57,7 @@ class ShakerOperator(Operator):
                 self._moves_made = 1
                 self._pause(_HANDLING_S)
         elif {"balance_mass_g", "balance_stable"} <= physics.wired:
+            self._moves_made += not self._only_helps
             self._answer("take_mass", fraction)
         else:
             self._answer("enter_mass_g", round(physics.sensors["balance_mass_g"], 2))

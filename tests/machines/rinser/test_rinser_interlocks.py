@@ -37,7 +37,7 @@ def spray_from_an_empty_tank(rig):
 def let_the_lift_sink_as_the_carousel_runs_up(rig):
     rig.write("Parameters.ramp_s", 2.5)
     rig.operator.starts = True
-    rig.wait_for(lambda: rig.physics.rpm)
+    rig.wait_for(lambda: rig.logic.carousel.homed)
     rig.physics.lift_mm -= 6
     rig.wait_for("Held")
     assert rig.alarms_raised == ["height_wrong"]

@@ -1,6 +1,7 @@
 """The carousel's speed, and its place within a head's pitch."""
 
 import math
+from collections import deque
 
 from controller.core import DigitalInput, Edge, Timer
 from controller.core.parts.drive import Drive
@@ -18,7 +19,7 @@ PITCH_DEG = 360 / HEADS
 _LONGEST_JUMP_DEG = 90
 #: A scan that covers more than this can miss a whole head pulse.
 _WATCHED_DEG = 10
-_PULSE_TOLERANCE_DEG = 3
+_PULSE_TOLERANCE_DEG, _RHYTHM_DEG = 3, 1
 _SPEED_FILTER_S = 0.2
 #: A jam stops the encoder too, and must have time to show in the current first.
 _JAM_S, _UNCOUNTED_S = 0.04, 0.25
@@ -53,6 +54,9 @@ class Carousel:
         self._unconfirmed_deg = 0.0
         self._count: float | None = None
         self._pulse = Edge()
+        #: While it is not homed: how far it has turned, and how far it had at each of the last pulses.
+        self._travelled_deg = 0.0
+        self._pulses_at: deque[float] = deque(maxlen=12)
         self._unmoved = Timer(self.readings)
         self._uncounted = Timer(self._drive_readings)
         self._straining = Timer(clock)
@@ -73,6 +77,8 @@ class Carousel:
             moved, self.homed = 0.0, False
         self.moved_deg = moved
         self.phase_deg += moved
+        if not self.homed:
+            self._travelled_deg += moved
         watched = moved < _WATCHED_DEG and self.in_step(io.head_pulse)
         if watched:
             self._unconfirmed_deg += moved
@@ -96,8 +102,9 @@ class Carousel:
     def _take_pulse(self) -> None:
         """The pitch began somewhere in the last scan's travel."""
         if not self.homed:
-            if self.setpoint_rpm:
+            if self.setpoint_rpm and self._is_in_rhythm():
                 self.homed, self.phase_deg, self._slack_deg, self._unconfirmed_deg = True, PITCH_DEG, self.moved_deg, 0
+                self._pulses_at.clear()
             return
         past_deg = (self.phase_deg + PITCH_DEG / 2) % PITCH_DEG - PITCH_DEG / 2
         if -self._slack_deg - _PULSE_TOLERANCE_DEG <= past_deg <= self.moved_deg + _PULSE_TOLERANCE_DEG:
@@ -105,6 +112,16 @@ class Carousel:
             lag_deg = min(max(-past_deg, 0), self._slack_deg)
             self.phase_deg += lag_deg
             self._slack_deg = min(self._slack_deg - lag_deg, max(self.moved_deg - past_deg - lag_deg, 0))
+
+    def _is_in_rhythm(self) -> bool:
+        """Whether there was a pulse one pitch ago, and another before that. A switch that chatters gives odd ones."""
+        earlier, room_deg = self._pulses_at, _RHYTHM_DEG + self.moved_deg
+        gaps = [self._travelled_deg - each for each in earlier]
+        in_rhythm = [any(abs(gap - pitches * PITCH_DEG) <= room_deg for gap in gaps) for pitches in (1, 2)]
+        earlier.append(self._travelled_deg)
+        if in_rhythm[0] or not gaps:
+            self._unconfirmed_deg = 0.0
+        return all(in_rhythm)
 
     def supervise(self) -> None:
         io, alarms, parameters = self._io, self._alarms, self._context.parameters
@@ -120,6 +137,7 @@ class Carousel:
         if self._unconfirmed_deg > 2.5 * PITCH_DEG:
             alarms.head_pulse_fault.trip()
             self.homed, self._unconfirmed_deg = False, 0.0
+            self._pulses_at.clear()
         alarms.speed_not_held.when(self._slip.saturated and self.setpoint_rpm > 0, on_s=5, off_s=2)
 
     def turn(self, rpm: float) -> None:

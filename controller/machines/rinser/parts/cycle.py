@@ -106,7 +106,7 @@ class Cycle:
 
     def _flow_l_min(self, rpm: float) -> float:
         """The lower of a bottle's two doses counts, so that one too must be enough."""
-        dose_ml = max(self._context.recipe.dose_ml, self._heads.least_aim_ml / self._water.sprayed_share)
+        dose_ml = max(self._context.recipe.dose_ml, self._heads.least_aim_ml / self._water.credited_share)
         return HEADS * rpm * dose_ml / 1000
 
     @property

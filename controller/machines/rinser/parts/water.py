@@ -25,6 +25,8 @@ _SHUTOFF_S = 0.4
 _SENSOR_FAULT_S, _NO_FLOW_S = 0.3, 0.6
 #: The two readings of the flow are compared over this long, and warned of when they are further apart than that.
 _COMPARED_S, _APART = 3.0, 0.08
+#: Nozzles pass at most this much less than they should, and it takes this long to forget that they did.
+_NARROWEST, _REMEMBERED_S = 0.06, 600.0
 
 
 def _sprayed_l_min(kpa: float, parameters: RinserParameters) -> float:
@@ -70,6 +72,9 @@ class Water:
         #: What the pressure makes of the flow, as a share of what the meter does. Wider nozzles make it less.
         self.sprayed_share = 1.0
         self._compared_s = 0.0
+        #: Narrow nozzles make the pressure promise this much more water than they give. That must not go unseen once
+        #: the meter begins to read high.
+        self._overstated = 1.0
         self._meter_flicker, self._pressure_flicker = Flicker(readings), Flicker(readings)
         self._meter_wrong, self._pressure_wrong, self._starving = Timer(readings), Timer(readings), Timer(readings)
 
@@ -87,7 +92,7 @@ class Water:
             return
         flow = io.flow_l_min.value if io.flow_l_min.good else 0.0
         kpa = io.nozzle_kpa.value if io.nozzle_kpa.good else 0.0
-        sprayed = _sprayed_l_min(kpa, parameters)
+        sprayed = _sprayed_l_min(kpa, parameters) / self._overstated
         # Noise must not add up to a dose while the water is shut off.
         to_ml = dt * 1000 / 60 / _LIVE_NOZZLES / 2 if flowing else 0.0
         self.metered_ml, self._last_metered = (flow + self._last_metered) * to_ml, flow
@@ -103,6 +108,15 @@ class Water:
             self._compared_s = min(self._compared_s + dt, _COMPARED_S + dt)
             share = math.sqrt(max(self._kpa, 0) / self._clean_kpa)
             self.sprayed_share += (max(share, 1 - _MISMATCH) - self.sprayed_share) * dt / self._compared_s
+            if self._compared_s > _COMPARED_S:
+                # With the readings further apart than any nozzles explain, the narrowest are assumed.
+                seen = self.sprayed_share if abs(self.sprayed_share - 1) < _NARROWEST else 1 + _NARROWEST
+                self._overstated = max(seen, self._overstated - (self._overstated - 1) * dt / _REMEMBERED_S)
+
+    @property
+    def credited_share(self) -> float:
+        """The dose by the pressure, as a share of that by the meter."""
+        return self.sprayed_share / self._overstated
 
     def _compare(self, noise_kpa: float) -> None:
         flow, expected, clean = self.flow_l_min, self._expected_l_min, self._clean_kpa
