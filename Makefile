@@ -38,7 +38,7 @@ sweep: .venv/installed
 ## Measure reaction, scale, memory and the rest, and put the figures in docs/performance.md. It takes two hours.
 bench: .venv/installed-dev
 	cd benchmarks/node-red && npm install --ignore-scripts --no-audit --no-fund --silent
-	set -e; for part in cost reaction scale speed soak reconnections kills sieve_tables; do $(BIN)/python -m benchmarks.$$part; done
+	set -e; for part in cost reaction scale speed soak reconnections commissioning kills sieve_tables; do $(BIN)/python -m benchmarks.$$part; done
 
 clean:
 	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .import_linter_cache dist

@@ -134,7 +134,7 @@ def tag_table(prefix: str, tags: list[Tag]) -> str:
 def metric_table(plant: Plant) -> str:
     rows = [
         (f"`{first.name}`", family.type, ", ".join(f"`{label}`" for label in first.labels), family.documentation)
-        for family in Monitor(plant, lambda owner, tag: 0, str).collect()
+        for family in Monitor(plant, lambda owner, tag: 0, str, {name: ["estop"] for name in plant.machines}).collect()
         for first in family.samples[:1]
     ]
     return table(["Metric", "Type", "Labels", "Meaning"], rows)

@@ -46,6 +46,7 @@ class _Site:
             "/audit": audit.show,
             "/machine/{key}": machine.show,
             "/machine/{key}/{tab}": machine.show,
+            "/machine/{key}/{tab}/{tool}": machine.show,
         }
         if self._settings.sim_url:
             pages["/simulator"] = simulator.show

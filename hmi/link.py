@@ -70,6 +70,10 @@ class Link:
         self.turned_away = True
         self._broken.set()
 
+    async def learn_again(self) -> None:
+        with suppress(Refused):
+            await self._ask(self.controller.learn)
+
     async def read(self, paths: Sequence[str]) -> list[ua.DataValue]:
         nodes = [self.controller.node(path) for path in paths]
         return await self._ask(lambda client: client.uaclient.read_attributes(nodes, ua.AttributeIds.Value))

@@ -1,4 +1,4 @@
-"""What a controller's address space says of its machines. It is learnt anew after each start of its server."""
+"""What a controller's address space says of its machines. It is learnt anew after a restart or an online change."""
 
 import asyncio
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from hmi.settings import no_translations
 
 NAMESPACE = "urn:taktline"
 SYSTEM = "System"
+VERSIONS = f"{SYSTEM}.Versions"
 _Id = ua.AttributeIds
 _NOT_TAGS = ("Conditions", "Channels")
 _DECLARATIONS = ("Manifest", "Display", "Translations")
@@ -59,6 +60,8 @@ class Controller:
     namespace: int = 0
     #: Goes up when the machines, or what they declare, have changed.
     edition: int = 0
+    #: The tag `System.Versions`, as it was when the machines were learnt.
+    versions: str | None = None
     _started: datetime | None = None
 
     def node(self, path: str) -> ua.NodeId:
@@ -67,16 +70,16 @@ class Controller:
     async def learn(self, client: Client) -> None:
         """Raises `ConnectionError` while the scan is down, because the manifests come from there."""
         started = await client.get_node(ua.ObjectIds.Server_ServerStatus_StartTime).read_value()
-        if started == self._started:
-            return
         if NAMESPACE not in (namespaces := await client.get_namespace_array()):
             raise ConnectionError("it is not a Taktline controller")
         self.namespace = namespaces.index(NAMESPACE)
-        (names,) = await _read(client, [self.node(f"{SYSTEM}.Machines")], _Id.Value)
+        names, versions = await _read(client, [self.node(f"{SYSTEM}.Machines"), self.node(VERSIONS)], _Id.Value)
+        if (started, versions) == (self._started, self.versions):
+            return
         machines = [await self._machine(client, name) for name in _known(names).splitlines()]
         if [each.declarations for each in machines] != [each.declarations for each in self.machines]:
             self.machines, self.edition = machines, self.edition + 1
-        self._started = started
+        self._started, self.versions = started, versions
 
     async def _machine(self, client: Client, name: str) -> Machine:
         manifest, display, translations = await _read(

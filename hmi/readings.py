@@ -1,5 +1,6 @@
 """The values that one page shows, each known to be live or not."""
 
+import asyncio
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from asyncua import ua
 
 from hmi.link import Link, Refused
-from hmi.plant import SYSTEM
+from hmi.plant import SYSTEM, VERSIONS
 
 STALE_AFTER_S = 1.5
 _HEARTBEAT = f"{SYSTEM}.Heartbeat"
@@ -18,7 +19,8 @@ class Readings:
 
     def __init__(self, link: Link) -> None:
         self.link = link
-        self._paths: dict[str, None] = {_HEARTBEAT: None}
+        self._paths: dict[str, None] = {_HEARTBEAT: None, VERSIONS: None}
+        self._learning: asyncio.Task[None] | None = None
         self._values: dict[str, Any] = {}
         self._statuses: dict[str, int] = {}
         self._live_at = -STALE_AFTER_S
@@ -48,6 +50,8 @@ class Readings:
         paths, asked_at, beat, self.is_busy = list(self._paths), time.monotonic(), self._values.get(_HEARTBEAT), True
         try:
             found = await self.link.read(paths)
+            if (versions := found[1].Value and found[1].Value.Value) and versions != self.link.controller.versions:
+                self._learning = self._learning or asyncio.create_task(self._learn())
         except Refused:
             return
         finally:
@@ -58,3 +62,9 @@ class Readings:
                 self._values[path] = data.Value.Value
         if self._values.get(_HEARTBEAT) != beat:
             self._live_at = asked_at
+
+    async def _learn(self) -> None:
+        try:
+            await self.link.learn_again()
+        finally:
+            self._learning = None

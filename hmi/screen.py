@@ -36,6 +36,7 @@ class Screen:
         self.t = catalogue_of(language, published, own_first=True)
         self.readings = {controller: Readings(link) for controller, link in session.links.items()}
         self._client = ui.context.client
+        self._machine_key = machine_key
         self._editions = [controller.edition for controller in sessions.controllers]
         self._painters: list[Callable[[], object]] = []
         self._born_at = time.monotonic()
@@ -73,7 +74,7 @@ class Screen:
     def _tick(self) -> None:
         if self.sessions.has_idled(self.session) or self.session.is_shut_out:
             ui.navigate.to("/" if self.session.has_ended else "/login")
-        elif self._editions != [controller.edition for controller in self.sessions.controllers]:
+        elif self._is_outdated():
             ui.navigate.reload()
         elif self._client.has_socket_connection:
             self._beat.text = f"{time.monotonic() - self._born_at:.2f}"
@@ -82,6 +83,15 @@ class Screen:
                     background_tasks.create(self._refresh(readings))
             if any(readings.is_stale for readings in self.readings.values()):
                 self._repaint()
+
+    def _is_outdated(self) -> bool:
+        """An online change of one machine leaves the pages of the others alone, where a jog may be held."""
+
+        def shown(machines: list[Machine]) -> list[object]:
+            return [each.declarations if self._machine_key in (None, each.key) else each.key for each in machines]
+
+        before, self._editions = self._editions, [controller.edition for controller in self.sessions.controllers]
+        return before != self._editions and shown(self.machines) != shown(self.sessions.machines)
 
     async def _refresh(self, readings: Readings) -> None:
         await readings.refresh()

@@ -7,6 +7,7 @@ import typer
 
 from taktline.backup import backup, restore
 from taktline.check import check
+from taktline.checkout import checkout
 from taktline.demo import demo
 from taktline.doctor import doctor
 from taktline.explore import explore
@@ -18,6 +19,7 @@ from taktline.journal import journal, oee
 from taktline.new import new
 from taktline.probe import probe
 from taktline.recipe import recipe
+from taktline.reload import reload
 from taktline.replay import replay
 from taktline.run import run
 from taktline.schema import schema
@@ -27,9 +29,11 @@ from taktline.sim import sim
 from taktline.simulate import simulate
 from taktline.status import status
 from taktline.sweep import sweep
+from taktline.trace import trace
 from taktline.translate import translate
 from taktline.trust import trust
 from taktline.user import user
+from taktline.why import why
 
 app = typer.Typer(
     help="Machine control in Python, with a simulator at the far end of the wire. Begin with `taktline demo`.",
@@ -57,6 +61,10 @@ for command in (
     send,
     io,
     jog,
+    checkout,
+    why,
+    trace,
+    reload,
     replay,
     journal,
     oee,

@@ -17,6 +17,16 @@ def _finders() -> tuple[Callable[[Plant], Iterable[Problem]], ...]:
     return missing_models, slips_in_programs, slips_in_extensions, slips_in_catalogues
 
 
+def errors_in_programs(plant: Plant) -> list[Problem]:
+    from sim_hardware.bench.slips.rehearsal import slips_in_programs
+
+    return [problem for problem in slips_in_programs(plant) if not isinstance(problem, Doubt)]
+
+
+#: The controller calls it before an online change, and cannot import the simulator for itself.
+PROGRAM_CHECK = f"{__name__}:{errors_in_programs.__name__}"
+
+
 def _counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 

@@ -12,6 +12,7 @@ from controller.runtime.logs import configure_logging
 from controller.runtime.parts import controller_parts, sole_use
 from controller.runtime.realtime import may_take_priority
 from controller.runtime.supervisor import Part, Supervisor
+from taktline.check import PROGRAM_CHECK
 from taktline.hmi import hmi_part
 from taktline.init import write_plant
 from taktline.status import watch
@@ -55,7 +56,7 @@ def demo(
             )
             web = Settings([plant.server.url], port=free_port() if free_ports else Settings.port, sim_url=options.url)
             addresses = {"opcua": plant.server.url, **({"hmi": web.url} if with_hmi else {}), "sim": options.url}
-            with controller_parts(plant, after="sim") as parts:
+            with controller_parts(plant, after="sim", slips_in=PROGRAM_CHECK) as parts:
                 parts += [sim_part(plant, options), *[hmi_part(web)] * with_hmi]
                 asyncio.run(_Demo(folder, plant, addresses).run(parts))
     except CannotStart as error:

@@ -1,5 +1,4 @@
 import asyncio
-import csv
 import json
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from controller.plant import Plant
 from controller.plant.wiring_list import HEADINGS, wiring_list
 from controller.server.names import DEFAULT_URL
 from taktline.live import keep_showing, wide_console
+from taktline.spreadsheet import write_csv
 from taktline.terminal import (
     UNUSABLE,
     JsonOption,
@@ -73,13 +73,7 @@ def _export(plant: Plant, machine: str | None, path: Path) -> None:
     if path.suffix.lower() != ".csv":
         fail(f"--export writes a .csv file, not {path.name!r}.", UNUSABLE)
     rows = wiring_list(plant.only(machine) if machine else plant)
-    try:
-        # Without the byte order mark, Excel reads the file in the PC's old code page.
-        with path.open("w", newline="", encoding="utf-8-sig") as file:
-            as_text = [[f"'{cell}" if cell.startswith(tuple("=+-@")) else cell for cell in row] for row in rows]
-            csv.writer(file).writerows([HEADINGS, *as_text])
-    except OSError as error:
-        fail(f"Cannot write {path}: {error.strerror}.", UNUSABLE)
+    write_csv(path, [HEADINGS, *rows], always_marked=True)
     typer.echo(f"Wrote {len(rows)} rows to {path}.")
 
 

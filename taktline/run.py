@@ -12,6 +12,7 @@ from controller.runtime.claims import sole_use_of_ports
 from controller.runtime.logs import FORM_VARIABLE, configure_logging
 from controller.runtime.parts import controller_parts, sole_use
 from controller.runtime.supervisor import Supervisor
+from taktline.check import PROGRAM_CHECK
 from taktline.terminal import FAILED, UNUSABLE, PlantArgument, fail, plant_file
 
 
@@ -50,7 +51,11 @@ def run(
         structlog.get_logger().info("ready", opcua=plant.server.url, pids=pids, next=_next_step(plant, path))
 
     try:
-        with sole_use(plant.state_dir), sole_use_of_ports(plant), controller_parts(plant) as parts:
+        with (
+            sole_use(plant.state_dir),
+            sole_use_of_ports(plant),
+            controller_parts(plant, slips_in=PROGRAM_CHECK) as parts,
+        ):
             asyncio.run(Supervisor(parts, announce).run())
     except CannotStart as error:
         _give_up(error, FAILED)

@@ -21,6 +21,8 @@ _SETTINGS = {
     "acknowledge": "Acknowledge",
     "shelve": "Shelve",
     "force": "Force",
+    "single_step": "Commissioning.SingleStep",
+    "next_step": "Commissioning.NextStep",
 }
 _BOOLEANS = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
@@ -70,7 +72,7 @@ async def _tag_and_value(client: "TagClient", machine: str, command: str, text: 
     if text is None:
         if tag == "Acknowledge":
             return tag, "*"
-        if tag.startswith("Actions.") and data_type == "Boolean":
+        if tag.startswith(("Actions.", "Commissioning.NextStep")) and data_type == "Boolean":
             return tag, True
         fail(f"{command} needs a value after it.", UNUSABLE)
     if tag == "Mode" and text.lower() in _MODES:

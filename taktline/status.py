@@ -27,14 +27,25 @@ _TAGS = {
     "remedy": "Remedy",
     "forced": "Force",
 }
+#: A controller of an older release lacks these.
+_SINCE_ONLINE_CHANGE = {"version": "Commissioning.Version", "edited_files": "Commissioning.EditedFiles"}
 _STYLES = {"Execute": "green", "Aborted": "bold red", "Held": "yellow", "Suspended": "yellow", None: "bold red"}
 
 Status = dict[str, dict[str, Any]]
 
 
 async def read_status(client: "TagClient", machines: list[str]) -> Status:
-    values = iter(await client.read(*(f"{machine}.{tag}" for machine in machines for tag in _TAGS.values())))
-    return {machine: {key: next(values) for key in _TAGS} for machine in machines}
+    from controller.server.client import NoSuchTag
+
+    async def read(tags: dict[str, str]) -> Status:
+        values = iter(await client.read(*(f"{machine}.{tag}" for machine in machines for tag in tags.values())))
+        return {machine: {key: next(values) for key in tags} for machine in machines}
+
+    try:
+        status = await read(_TAGS | _SINCE_ONLINE_CHANGE)
+    except NoSuchTag:
+        return await read(_TAGS)
+    return {name: row | {"edited_files": (row["edited_files"] or "").splitlines()} for name, row in status.items()}
 
 
 def _table(status: Status) -> Table:
@@ -53,9 +64,11 @@ def _table(status: Status) -> Table:
 
 def _now(row: dict[str, Any]) -> Text:
     waiting = row["waiting_for"] and f"waiting for {row['waiting_for']}"
+    edited = ", ".join(row.get("edited_files", ()))
     lines = [
         Text(f"! {row['alarm']}. {row['remedy']}" if row["alarm"] else "", "red"),
         Text(f"Forced: {row['forced']}" if row["forced"] else "", "magenta"),
+        Text(f"The files differ from what is running: {edited}" if edited else "", "yellow"),
         Text(": ".join(part for part in (row["step"], waiting) if part)),
     ]
     return Text("\n").join(line for line in lines if line)

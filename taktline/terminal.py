@@ -3,7 +3,9 @@
 import asyncio
 import os
 import sys
+import threading
 from collections.abc import Callable, Coroutine, Iterator
+from concurrent.futures import Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
 from functools import cache
 from pathlib import Path
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 FAILED, UNUSABLE = 1, 2
+_LONGEST_LINE = 200
 
 
 def checked_url(url: str | None) -> str | None:
@@ -96,6 +99,20 @@ def progress_bar(title: str, total: float) -> Iterator[Callable[[float], None]]:
 def prints_aside(as_json: bool) -> AbstractContextManager[object]:
     """What a machine's own code prints must not get into the JSON."""
     return redirect_stdout(sys.stderr) if as_json else nullcontext()
+
+
+def next_line() -> Future[str]:
+    """Of standard input, and empty at its end. A session with a controller is kept alive meanwhile."""
+    line: Future[str] = Future()
+    line.set_running_or_notify_cancel()
+
+    def read() -> None:
+        # Unbuffered, because what follows the line may be read as single keys.
+        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
+            line.set_result(keyboard.readline(_LONGEST_LINE).decode(errors="replace"))
+
+    threading.Thread(target=read, daemon=True).start()
+    return line
 
 
 def require_machine(name: str, known: list[str]) -> None:

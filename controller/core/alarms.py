@@ -199,6 +199,9 @@ class Alarms:
             if alarm.one_shot:
                 self.shelve(alarm.name, 0, client="")
             self._settled_at = self.clock.now + _SETTLE_S
+        self.review_reaction()
+
+    def review_reaction(self) -> None:
         self.reaction = max((other.reaction for other in self.active), default=Reaction.NONE)
 
     def barring(self, reaction: Reaction) -> Alarm | None:

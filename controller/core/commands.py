@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -11,12 +11,14 @@ from pydantic_core import to_jsonable_python
 
 from controller.core import local
 from controller.core.alarms import LONGEST_SHELVING_S, Reaction
+from controller.core.checkout import Checkout
 from controller.core.logic import Logic, Setup
 from controller.core.manual import Forcing, Jogging
 from controller.core.orders import Answer, Event, Invalid, Order, Refused, Scalar, Verb
 from controller.core.packml import COMMANDS, MODE_CHANGE_STATES, NEXT_COMMAND, STILL, Command, Mode, State, Titled
 from controller.core.progress import Progress
 from controller.core.recipes import RecipeBook
+from controller.core.single_step import SingleStep
 
 LONGEST_TEXT, LONGEST_JSON = 200, 50_000
 
@@ -29,8 +31,18 @@ Code = TypeVar("Code", bound=Titled)
 
 
 class Commands:
-    def __init__(self, logic: Logic, setup: Setup, progress: Progress, jogging: Jogging, forcing: Forcing) -> None:
+    def __init__(
+        self,
+        logic: Logic,
+        setup: Setup,
+        progress: Progress,
+        jogging: Jogging,
+        forcing: Forcing,
+        single_step: SingleStep,
+        checkout: Checkout,
+    ) -> None:
         self._logic = logic
+        self._single_step, self._checkout = single_step, checkout
         self.recipes = RecipeBook(logic, setup)
         self._progress = progress
         self._jogging = jogging
@@ -49,7 +61,8 @@ class Commands:
         except Refused as refusal:
             answer = Answer(str(refusal)[:_LONGEST_REFUSAL], invalid=isinstance(refusal, Invalid))
         # A held jog is asked for several times a second, and only what changes is worth a record.
-        repeated = order.verb is Verb.JOG and self._jogging.moving == jogged_before
+        is_held = order.verb is Verb.JOG or (order.verb is Verb.CHECKOUT and order.name == "test")
+        repeated = is_held and self._jogging.moving == jogged_before
         if not (repeated and answer.refusal in ("", self.refusal)):
             value = order.value[:LONGEST_TEXT] if answer.refusal and isinstance(order.value, str) else order.value
             data = {"name": order.name, "value": value, "client": order.client, "refusal": answer.refusal, **before}
@@ -71,6 +84,7 @@ class Commands:
         elif command is Command.COMPLETE and logic.state is State.EXECUTE:
             local.check_not_local(self._logic, remote)
         elif command in _SETS_MOVING:
+            self._checkout.check_closed()
             self._check_may_move(remote)
             if logic.mode is Mode.MANUAL:
                 raise Refused(f"{command.title} is not taken in Manual mode")
@@ -131,6 +145,17 @@ class Commands:
                 logic.alarms.add_comment(order.name, str(value), order.client)
             case Verb.SHELVE:
                 self._shelve(str(value), order.client)
+            case Verb.SINGLE_STEP if value:
+                self._single_step.turn_on()
+            case Verb.SINGLE_STEP:
+                if self._single_step.waiting:
+                    self._check_may_move(remote=bool(order.client))
+                self._single_step.turn_off()
+            case Verb.NEXT_STEP if value:
+                self._check_may_move(remote=bool(order.client))
+                self._single_step.go_on()
+            case Verb.CHECKOUT:
+                self._check_out(order)
 
     def _command(self, command: Command, remote: bool) -> None:
         if command is Command.STOP:
@@ -150,6 +175,9 @@ class Commands:
         if self._forcing.forces:
             raise Refused(f"Release the forced signals first: {', '.join(self._forcing.forces)}")
         self._jogging.cancel()
+        self._checkout.close()
+        if self._single_step.is_on:
+            self._single_step.turn_off()
         logic.mode = mode
 
     def _set_parameters(self, values: Mapping[str, Any]) -> None:
@@ -200,26 +228,39 @@ class Commands:
         elif value:
             mark.method(self._logic)
 
+    def _check_out(self, order: Order) -> None:
+        if order.name == "test":
+            self._hold(self._checkout.jog_for, str(order.value), order.client)
+        elif order.name == "lamps":
+            self._checkout.lights_lamps = self._checkout.is_open and bool(order.value)
+        elif order.value:
+            self._checkout.open()
+        else:
+            self._checkout.close()
+
     def _jog(self, name: str, client: str) -> None:
-        if not name:
+        if name:
+            self._hold(self._declared_jog, name, client)
+        else:
             self._jogging.let_go(client)
-            return
+
+    def _hold(self, jog_for: Callable[[str], str], name: str, client: str) -> None:
         try:
-            self._check_jog(name, remote=bool(client))
+            jog = jog_for(name)
+            if self._logic.state not in _JOG_STATES:
+                raise Refused(f"Jogging needs Stopped or Idle, not {self._logic.state.title}")
+            self._check_may_move(remote=bool(client))
         except Refused:
             self._jogging.still_held(client)
             raise
-        self._jogging.hold(name, client)
+        self._jogging.hold(jog, client)
 
-    def _check_jog(self, name: str, remote: bool) -> None:
-        logic = self._logic
+    def _declared_jog(self, name: str) -> str:
         if name not in self._jogging.jogs:
             raise Invalid(f"There is no jog {name!r}. The jogs are {', '.join(self._jogging.jogs)}")
-        if logic.mode is not Mode.MANUAL:
+        if self._logic.mode is not Mode.MANUAL:
             raise Refused("Jogging needs Manual mode")
-        if logic.state not in _JOG_STATES:
-            raise Refused(f"Jogging needs Stopped or Idle, not {logic.state.title}")
-        self._check_may_move(remote)
+        return name
 
     def _force(self, text: str, remote: bool) -> None:
         name, equals, value = (part.strip() for part in text.partition("="))
@@ -232,6 +273,7 @@ class Commands:
         elif self._logic.mode is not Mode.MAINTENANCE:
             raise Refused("Forcing needs Maintenance mode")
         else:
+            self._checkout.check_closed()
             if self._forcing.moves(name):
                 if not self._progress.packml.allows(Command.ABORT) or self._logic.state is State.CLEARING:
                     raise Refused("Clear the machine before forcing an actuator")

@@ -143,7 +143,10 @@ class Logic:
 
     @classmethod
     def declaration(cls, name: str) -> type[Any]:
-        found: type[Any] = get_type_hints(cls)[name]
+        # Kept, because names in quotes are looked up by module, and another version may have that module's name later.
+        if "_Logic__hints" not in vars(cls):
+            cls.__hints = get_type_hints(cls)  # type: ignore[attr-defined]
+        found: type[Any] = vars(cls)["_Logic__hints"][name]
         return found
 
     @classmethod

@@ -28,6 +28,10 @@ class Jogging:
         """The jog that is held and has not been cut short."""
         return "" if self._cancelled else self.name
 
+    @property
+    def horn_has_ended(self) -> bool:
+        return self._logic.clock.now >= self._moves_at
+
     def hold(self, name: str, client: str) -> None:
         if self.name and client != self._client:
             raise Refused("Another client is jogging")
@@ -55,14 +59,14 @@ class Jogging:
 
     def step(self) -> bool:
         """Move, once the horn has sounded. Returns whether it should be sounding."""
-        now = self._logic.clock.now
-        if now > self._ends_at:
+        if self._logic.clock.now > self._ends_at:
             self.let_go(self._client)
         if not self.moving:
             return False
-        if now < self._moves_at:
+        if not self.horn_has_ended:
             return True
-        self.jogs[self.name].method(self._logic)
+        if jog := self.jogs.get(self.name):
+            jog.method(self._logic)
         return False
 
 

@@ -24,6 +24,10 @@ class Verb(StrEnum):
     ACKNOWLEDGE = "acknowledge"
     COMMENT = "comment"
     SHELVE = "shelve"
+    SINGLE_STEP = "single_step"
+    NEXT_STEP = "next_step"
+    #: The order's name is `open` or `lamps`, with a truth value, or `test`, with the name of an output.
+    CHECKOUT = "checkout"
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ _OURS = frozenset({"controller", "hmi", "sim_hardware", "taktline"})
 #: These stand between our code and a machine's.
 _LIBRARIES = sys.stdlib_module_names | {"pydantic", "pydantic_core", "transitions"}
 #: The method whose answer the scan waits for in each state.
-_WORK = {State.EXECUTE: "produce", State.COMPLETING: "run_out", State.CLEARING: "clear"}
-_WORK |= dict.fromkeys(RUNNING_UP, "run_up") | dict.fromkeys(HALTING, "halt")
+WORK = {State.EXECUTE: "produce", State.COMPLETING: "run_out", State.CLEARING: "clear"}
+WORK |= dict.fromkeys(RUNNING_UP, "run_up") | dict.fromkeys(HALTING, "halt")
 
 
 class Place(NamedTuple):
@@ -75,7 +75,7 @@ def _inferred(frames: list[FrameType]) -> Iterator[Place]:
                 if frame.f_code.co_name == "value_type" and (code := getattr(held.declared, "__code__", None)):
                     yield Place(code.co_filename, code.co_firstlineno, is_inferred=True)
             elif isinstance(held, Logic):
-                yield from _returning(getattr(type(held), _WORK.get(vars(held).get("state", 0), ""), None), signal)
+                yield from _returning(getattr(type(held), WORK.get(vars(held).get("state", 0), ""), None), signal)
 
 
 def _returning(function: object, signal: object) -> Iterator[Place]:

@@ -7,6 +7,7 @@ from controller.core.logic import Logic
 from controller.core.manual import Forcing, Jogging
 from controller.core.orders import Event
 from controller.core.packml import ABORT_STATES, HALTING, RUNNING_UP, STILL, Command, PackML, State
+from controller.core.single_step import SingleStep
 
 #: What each command that recovers the machine lets go of.
 _RECOVERS = {Command.CLEAR: Reaction.ABORT, Command.RESET: Reaction.STOP, Command.UNHOLD: Reaction.HOLD}
@@ -15,8 +16,16 @@ _BLOCKED_RUN_OUT_S = 5.0
 
 
 class Progress:
-    def __init__(self, logic: Logic, jogging: Jogging, forcing: Forcing, doing: Callable[[], tuple[str, str]]) -> None:
+    def __init__(
+        self,
+        logic: Logic,
+        jogging: Jogging,
+        forcing: Forcing,
+        single_step: SingleStep,
+        doing: Callable[[], tuple[str, str]],
+    ) -> None:
         self._doing = doing
+        self._single_step = single_step
         self._logic = logic
         self._jogging = jogging
         self._forcing = forcing
@@ -67,6 +76,7 @@ class Progress:
         if not self._logic_told:
             self._logic_told = True
             logic.enter(logic.state)
+        horn = self._single_step.is_on and self._single_step.step()
         # Each state lasts for one scan at least, so that its outputs are written and its name can be seen.
         if self._work() and logic.clock.now > self.entered_at:
             if logic.state is State.EXECUTE:
@@ -74,7 +84,7 @@ class Progress:
             else:
                 self.packml.done()
                 self._changed()
-        return False
+        return horn
 
     def _react(self) -> None:
         logic, state, reaction = self._logic, self._logic.state, self._logic.alarms.reaction
@@ -88,7 +98,8 @@ class Progress:
             if state not in STILL and state is not State.STOPPING:
                 self.take(Command.STOP)
         elif logic.starved or logic.blocked:
-            if state is State.EXECUTE:
+            # Suspending may finish a cycle, which must not begin to move under someone who is stepping through it.
+            if state is State.EXECUTE and not self._single_step.waiting:
                 self.take(Command.SUSPEND)
                 self._resumes_by_itself = True
         elif self._resumes_by_itself and state is State.SUSPENDED:
@@ -119,6 +130,7 @@ class Progress:
         sets_moving = state in RUNNING_UP or (state is State.COMPLETING and logic.state in _AT_REST)
         self._horn_until = now + logic.parameters.horn_s if sets_moving else 0.0
         self._logic_told = False
+        self._single_step.waiting.clear()
         self.entered_at = now
         logic.state = state
         logic.events.append(Event(now, "state", state.title))

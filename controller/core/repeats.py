@@ -1,6 +1,6 @@
 """Keeps an order that is given over and over, as a SCADA's cyclic write is, from filling the journal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 #: An order that comes again within this time is a repeat. While they go on, their number is reported once an hour.
@@ -28,6 +28,9 @@ class Repeats:
     def __init__(self) -> None:
         self._series: dict[tuple[Any, ...], _Series] = {}
         self._review_at = 0.0
+
+    def succeed(self, earlier: "Repeats") -> None:
+        self._series = {key: replace(series) for key, series in earlier._series.items()}
 
     def entries_for(self, now: float, verb: str, data: dict[str, Any], had_effect: bool = False) -> list[Report]:
         """What to journal now: nothing for a user's same order with the same answer, unless it had an effect."""

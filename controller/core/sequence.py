@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from enum import Enum
-from operator import attrgetter
-from typing import Any
+from functools import partial
+from operator import attrgetter, call
+from typing import Any, Protocol
 
 from transitions import Machine
 
@@ -16,11 +19,29 @@ from controller.core.steps import Branch, Step, Time, title_of
 
 __all__ = ["Sequence", "Step", "joined", "last_run", "watch"]
 
+#: Of each step, so many of its last times are kept.
+TIMES_KEPT = 10
 #: Scan periods that add up to a time exactly must not fall short of it by rounding.
 _ROUNDING_S = 1e-9
 
 #: Given the step that is left by a way out, or None if there is none, and the step that is entered.
 Watcher = Callable[[Enum | None, Enum], None]
+
+
+class Stepping(Protocol):
+    """What a sequence knows of single step."""
+
+    waiting: list[Sequence]
+
+    @property
+    def may_hold(self) -> bool: ...
+
+
+class StepTimes:
+    """How long each step was run for, the last few times that it was left by a way out. No logic depends on it."""
+
+    def __init__(self, steps: Collection[Enum]) -> None:
+        self.of = {step: deque[float](maxlen=TIMES_KEPT) for step in steps}
 
 
 class Sequence:
@@ -32,6 +53,12 @@ class Sequence:
 
     state: Enum
     _watcher: Watcher | None = None
+    #: Every condition is called through this.
+    _ask: Callable[[Callable[[Any], Any], Any], Any] = call
+    _stepping: Stepping | None = None
+    #: This step is under way, so single step does not hold it.
+    _may_leave = False
+    _stood_at = 0.0
 
     def __init__(self, logic: Logic | Context[Any, Any], steps: tuple[Step, ...], owner: object = None) -> None:
         self._logic = logic_of(logic)
@@ -51,6 +78,7 @@ class Sequence:
         self._running: tuple[Sequence, ...] = ()
         self._entered_at = self._counted_at = 0.0
         self._run_for_s = self._alarm_at_s = 0.0
+        self._times = StepTimes(self.steps)
 
     @property
     def owner(self) -> object:
@@ -83,6 +111,17 @@ class Sequence:
                 yield branch
                 yield from branch.branches()
 
+    def tables(self) -> Iterator[tuple[Enum, Sequence]]:
+        """Those that its own steps run, each with its step."""
+        return ((step, branch) for step, tables in self._tables.items() for branch in tables)
+
+    def time_and_timeout(self) -> tuple[float, float | None]:
+        """The seconds that its step has used, as its timeout counts them, and those that it may."""
+        step = self._step
+        if step.timeout is None:
+            return self._run_for_s, None
+        return self._run_for_s - self._alarm_at_s if step.alarm else self.elapsed_s, self._seconds(step.timeout)
+
     def own_step(self) -> tuple[str, str]:
         """The name of its own active step, and what that waits for."""
         return title_of(self.state.name), self._step.waits_for
@@ -106,10 +145,11 @@ class Sequence:
         if self._counted_at != clock.now:
             self._counted_at, self._run_for_s = clock.now, self._run_for_s + clock.dt
         for _ in self.steps:
-            target = self._way_out()
+            target = self._way_out() if self._stepping is None else self._way_out_singly(self._stepping)
             if target is None:
                 break
             source = self.state
+            self._times.of[source].append(self._run_for_s)
             self._leave()
             self._machine.dispatch(f"advance_{target.name}")
             self._enter(source)
@@ -127,17 +167,17 @@ class Sequence:
                     yield step, step.alarm.name or step.alarm.text, list(logic.alarms.by_name)
 
     def _way_out(self) -> Enum | None:
-        step, owner = self._step, self._owner
+        step, owner, ask = self._step, self._owner, self._ask
         if step.during:
             step.during(owner)
         for condition, target in step.branches:
-            if condition(owner):
+            if ask(condition, owner):
                 return target
         if (
             step.then is not None
             and (not step.runs or self._run_tables())
-            and (step.lasts is None or self._run_for_s + _ROUNDING_S >= self._seconds(step.lasts))
-            and (step.until is None or step.until(owner))
+            and (step.lasts is None or self._run_for_s + _ROUNDING_S >= ask(self._seconds, step.lasts))
+            and (step.until is None or ask(step.until, owner))
         ):
             return step.then
         if step.timeout is None:
@@ -150,6 +190,22 @@ class Sequence:
         self._alarm_at_s = self._run_for_s
         self._logic.alarms.by_name[step.alarm.name].trip()
         return step.otherwise
+
+    def _way_out_singly(self, stepping: Stepping) -> Enum | None:
+        """The time of a step that waits stands still, and so does that of each step which is running its table."""
+        step, clock, waited = self._step, self._logic.clock, len(stepping.waiting)
+        if step.safe_to_wait and not (self._may_leave or step.is_end) and stepping.may_hold:
+            stepping.waiting.append(self)
+            if step.during:
+                step.during(self._owner)
+        else:
+            self._may_leave = True
+            if (target := self._way_out()) is not None:
+                return target
+        if len(stepping.waiting) > waited and self._run_for_s and self._stood_at != clock.now:
+            self._stood_at, self._run_for_s = clock.now, max(self._run_for_s - clock.dt, 0.0)
+            self._entered_at += clock.dt
+        return None
 
     def _run_tables(self) -> bool:
         """Whether all have ended."""
@@ -172,6 +228,8 @@ class Sequence:
     def _enter(self, source: Enum | None = None) -> None:
         if self._watcher:
             self._watcher(source, self.state)
+        if self._may_leave:
+            self._may_leave = False
         self._step = self.steps[self.state]
         self._entered_at = self._counted_at = self._logic.clock.now
         self._run_for_s = self._alarm_at_s = 0.0
@@ -199,6 +257,34 @@ class Sequence:
 def watch(sequence: Sequence, watcher: Watcher) -> None:
     """It is told of every step that is entered, even one that lasts for no scan."""
     sequence._watcher = watcher
+
+
+def step_singly(sequence: Sequence, stepping: Stepping | None, may_leave: bool = False) -> None:
+    sequence._stepping = stepping
+    sequence._may_leave |= may_leave
+
+
+@contextmanager
+def noting_conditions(sequences: Collection[Sequence], ask: Callable[..., Any]) -> Iterator[None]:
+    """`ask` is given the sequence, a condition and its argument, and must make the call."""
+    for sequence in sequences:
+        sequence._ask = partial(ask, sequence)
+    try:
+        yield
+    finally:
+        for sequence in sequences:
+            del sequence._ask
+
+
+def times_of(sequence: Sequence) -> dict[str, list[float]]:
+    return {title_of(step.name): [round(s, 3) for s in times] for step, times in sequence._times.of.items() if times}
+
+
+def keep_times(sequence: Sequence, earlier: Sequence) -> None:
+    """Of the same table in an earlier version of the program."""
+    by_name = {step.name: times for step, times in earlier._times.of.items()}
+    for step, times in sequence._times.of.items():
+        times.extend(by_name.get(step.name, ()))
 
 
 def last_run(sequences: Collection[Sequence]) -> list[Sequence]:

@@ -44,7 +44,8 @@ class Step:
     2. `then`, once the step has lasted for `lasts`, each table in `runs` has ended, and `until` is true.
     3. `timeout`, which trips `alarm`, or leads to `otherwise`, or both.
 
-    A step with no way out ends its table. `waits_for` is shown to the operator.
+    A step with no way out ends its table. `waits_for` is shown to the operator. `safe_to_wait` says that the machine
+    may stand in this step for any length of time, which single step then makes it do.
     """
 
     name: Enum
@@ -60,6 +61,7 @@ class Step:
     lasts: Time | None = None
     runs: tuple[Step, ...] | tuple[tuple[Step, ...] | Branch, ...] = ()
     leave: Effect | None = None
+    safe_to_wait: bool = False
     #: The file and the line of this row, so that a mistake in it can be pointed at.
     written_at: tuple[str, int] = field(init=False, repr=False, compare=False)
 

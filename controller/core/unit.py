@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from controller.core.alarm_memory import postpone_alarms
 from controller.core.boundary import Boundary, Flooding, Stalled, Withheld, checked_rate, located, run_program
+from controller.core.checkout import Checkout
 from controller.core.commands import LONGEST_TEXT, Commands
 from controller.core.logic import Logic, Setup
 from controller.core.manual import Forcing, Jogging
@@ -18,6 +19,8 @@ from controller.core.progress import Progress
 from controller.core.repeats import Repeats, Report
 from controller.core.sequence import Sequence, joined, last_run
 from controller.core.signals import Input, Output, Qualities, Quality, Signal
+from controller.core.single_step import SingleStep
+from controller.core.steps import title_of
 
 T = TypeVar("T")
 
@@ -26,7 +29,7 @@ POWER_UP_S = 5.0
 #: The relay's contact and the contacts that say why it opened may change this far apart.
 _CAUSE_DELAY_S = 0.035
 _LONGEST_TRACEBACK = 10_000
-_FOR_THE_PROGRAM = frozenset({Verb.ACTION, Verb.SPEED, Verb.RECIPE, Verb.RECIPES})
+_FOR_THE_PROGRAM = frozenset({Verb.ACTION, Verb.SPEED, Verb.RECIPE, Verb.RECIPES, Verb.SINGLE_STEP})
 
 
 class Unit:
@@ -41,8 +44,12 @@ class Unit:
         self.jogging = Jogging(logic)
         self.forcing = Forcing(logic)
         self.sequences = Members(logic, Sequence)
-        self.progress = Progress(logic, self.jogging, self.forcing, self.doing)
-        self.commands = Commands(logic, setup, self.progress, self.jogging, self.forcing)
+        self.single_step = SingleStep(logic, lambda: list(self.all_sequences().values()))
+        self.checkout = Checkout(logic, self.jogging, self.forcing)
+        self.progress = Progress(logic, self.jogging, self.forcing, self.single_step, self.doing)
+        self.commands = Commands(
+            logic, setup, self.progress, self.jogging, self.forcing, self.single_step, self.checkout
+        )
         self._panel = Panel(logic, self.commands)
         inputs = [signal for signal in logic.io if isinstance(signal, Input)]
         self._outputs = [signal for signal in logic.io if isinstance(signal, Output)]
@@ -137,6 +144,26 @@ class Unit:
         sequences = last_run(self.sequences.by_place().values())
         return sequences[0].doing() if len(sequences) == 1 else joined([each for each in sequences if not each.ended])
 
+    def succeed(self, earlier: "Unit") -> None:
+        """Call once this unit has been given the state of that one, whose program it replaces."""
+        self._quality_changes = -1
+        self._repeats.succeed(earlier._repeats)
+        self.boundary.now, self.boundary.retained = self.logic.clock.now, earlier.boundary.retained
+        self.logic.alarms.review_reaction()
+        self.single_step.turn(self.single_step.is_on)
+        self.boundary.check()
+
+    def all_sequences(self) -> dict[str, Sequence]:
+        """By place. That of a branch names the step that runs it and the branch's title, as in `cycle/Work/Fill`."""
+        found, waiting = {}, list(self.sequences.by_place().items())[::-1]
+        while waiting:
+            place, sequence = waiting.pop()
+            while place in found:
+                place += "'"
+            found[place] = sequence
+            waiting += [(f"{place}/{title_of(at.name)}/{each.title}", each) for at, each in sequence.tables()][::-1]
+        return found
+
     def _answer(self, order: Order) -> Answer:
         if self.program_withheld and order.verb in _FOR_THE_PROGRAM:
             return self._refuse(order)
@@ -168,7 +195,8 @@ class Unit:
         """What an order can change without an event to show for it."""
         logic = self.logic
         settings = (logic.mode, logic.parameters, logic.recipe_name, self.commands.recipes.by_name)
-        return (*settings, self.jogging.name, {name: force.value for name, force in self.forcing.forces.items()})
+        forces = {name: force.value for name, force in self.forcing.forces.items()}
+        return (*settings, self.jogging.name, forces, self.single_step.is_on, self.checkout.is_open)
 
     def _act(self) -> None:
         logic = self.logic
@@ -248,6 +276,8 @@ class Unit:
         if self.forcing.forces or self.forcing.covering:
             self.forcing.override_outputs()
             self.forcing.uncover_inputs()
+        if self.checkout.is_open:
+            self.checkout.override(self._outputs)
         self.interlocked = ""
         for mark, outputs in self.interlocks.values():
             for guarded in outputs:

@@ -28,8 +28,11 @@ _LINKS = Catalog("", LinkSettings, PROTOCOLS)
 STANDARD_RECIPE = "standard"
 
 
-def load_plant(path: Path | str) -> Plant:
-    """Raises `PlantError`, whose `problems` each give the line, the cause and the remedy."""
+def load_plant(path: Path | str, only: str = "") -> Plant:
+    """Raises `PlantError`, whose `problems` each give the line, the cause and the remedy.
+
+    With the name of a machine in `only`, the others are not looked at.
+    """
     path = Path(path)
     doubts: list[Problem] = []
     data, lines = read_yaml(path, doubts)
@@ -42,6 +45,8 @@ def load_plant(path: Path | str) -> Plant:
         findings.error(("format",), f"this release reads format {FORMAT}, not {data['format']}", remedy)
         raise PlantError(*findings.errors)
 
+    if only in _section(data, "machines"):
+        data["machines"] = {only: data["machines"][only]}
     settings = findings.validate(PlantSettings, data, ())
     folder = path.absolute().parent
     links = dict(_typed(data, "links", "protocol", _LINKS, findings))

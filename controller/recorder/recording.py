@@ -20,6 +20,7 @@ KIND, FORMAT = "taktline-recording", 1
 BEFORE_S, AFTER_S = 30.0, 2.0
 #: A recording begins at a snapshot, so it holds up to this much more than it must.
 SNAPSHOT_EVERY_S = 10.0
+_MOST_EARLIER = 5
 
 
 class _Circumstances(NamedTuple):
@@ -74,7 +75,7 @@ class Recorder:
         self._machine = machine
         self._unit = unit
         self._scan_s = scan_s
-        self._snapshots = Snapshots(unit)
+        self.snapshots = Snapshots(unit)
         self._inputs = [signal for signal in unit.logic.io if isinstance(signal, Input) and signal.wired]
         self._outputs = [signal for signal in unit.logic.io if isinstance(signal, Output) and signal.wired]
         self._signals = [*self._inputs, *self._outputs]
@@ -91,6 +92,23 @@ class Recorder:
         self.finished: deque[Recording] = deque(maxlen=2)
         #: Why the machine's state cannot be recorded, if it cannot.
         self.trouble = ""
+        #: Those of the programs that the machine had before an online change, each with when that was.
+        self._earlier: deque[tuple[float, Recorder]] = deque()
+
+    def succeed(self, earlier: "Recorder", now: float) -> None:
+        """A recording is replayed through one program, so none spans an online change."""
+        earlier.finish()
+        self.finished = earlier.finished
+        self._earlier, earlier._earlier = earlier._earlier, deque()
+        self._earlier.append((now, earlier))
+        while self._earlier and (self._earlier[0][0] < now - BEFORE_S or len(self._earlier) > _MOST_EARLIER):
+            self._earlier.popleft()
+        self.between_scans(now)
+
+    def recent(self) -> list[Iterator[str]]:
+        """The lines of the last half minute at least, as one recording for each program that has run in it."""
+        recorders = [each for each in (*(earlier for _, earlier in self._earlier), self) if each._segments]
+        return [each._recording(0.0, "") for each in recorders if each._segments[0].inputs]
 
     def between_scans(self, now: float) -> None:
         """Call before the first scan, and after each."""
@@ -98,12 +116,14 @@ class Recorder:
         if not segments or now - segments[-1].begins_s >= SNAPSHOT_EVERY_S + self._stagger_s:
             self._stagger_s *= not segments
             try:
-                state = self._snapshots.take()
+                state = self.snapshots.take()
             except NotPlainData as error:
                 state, self.trouble = {}, str(error)
             segments.append(_Segment(now, state))
             while len(segments) > 1 and segments[1].begins_s <= (self._aborted or (now,))[0] - BEFORE_S:
                 segments.popleft()
+            while self._earlier and self._earlier[0][0] < now - BEFORE_S:
+                self._earlier.popleft()
         if self._aborted and now >= self._aborted[0] + AFTER_S:
             self.finish()
 
@@ -137,10 +157,12 @@ class Recorder:
             (at_s, cause), self._aborted = self._aborted, None
             # Only a relay that opens too briefly for its alarm aborts a machine with neither alarm nor command.
             cause = cause or "safety_relay_open"
-            scans = chain(*(segment.scans(len(segment.inputs), len(self._ages)) for segment in self._segments))
-            count = sum(len(segment.inputs) for segment in self._segments)
-            header = self._header(at_s, cause, count, self._segments[0].state)
-            self.finished.append(Recording(self._machine.name, cause, self._lines(header, scans)))
+            self.finished.append(Recording(self._machine.name, cause, self._recording(at_s, cause)))
+
+    def _recording(self, at_s: float, cause: str) -> Iterator[str]:
+        scans = chain(*(segment.scans(len(segment.inputs), len(self._ages)) for segment in self._segments))
+        count = sum(len(segment.inputs) for segment in self._segments)
+        return self._lines(self._header(at_s, cause, count, self._segments[0].state), scans)
 
     def _header(self, at_s: float, cause: str, scans: int, state: dict[str, Any]) -> dict[str, Any]:
         machine, setup = self._machine, self._machine.setup

@@ -1,13 +1,13 @@
 """Runs a recording's inputs and orders through the logic again, and compares what comes out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from controller.core.logic import Logic, Setup
-from controller.core.orders import Order, Scalar
+from controller.core.orders import Event, Order, Scalar
 from controller.core.signals import Freshness, Input, Output, Quality
 from controller.core.unit import Unit
 from controller.recorder.files import Frame, Header
@@ -35,7 +35,8 @@ def _signal(unit: Unit, name: str, direction: type[Direction]) -> Direction:
 class Replay:
     """What was recorded can be played even when the logic cannot be resumed. `unit` is then None, and `trouble` why."""
 
-    def __init__(self, header: Header, frames: Sequence[Frame], logic: type[Logic]) -> None:
+    def __init__(self, header: Header, frames: Sequence[Frame], logic: type[Logic], setup: Setup | None = None) -> None:
+        """`setup` takes the place of the recording's own."""
         self.header = header
         self._frames = frames
         self._read = {device: Freshness(device) for device in header.devices}
@@ -47,33 +48,43 @@ class Replay:
         self.qualities: dict[str, Quality] = {}
         self.state = ""
         self.unit: Unit | None = None
+        self.snapshots: Snapshots | None = None
         self.trouble = ""
         try:
-            self.unit = self._resumed(logic)
+            if header.state is None:
+                raise Unrestorable("the machine's state was too large or not plain data, and could not be recorded")
+            snapshots = self.built(logic, setup)
+            snapshots.restore(header.state, header.revision)
+            self.snapshots, self.unit = snapshots, snapshots.unit
         except Unrestorable as error:
             self.trouble = str(error)
 
     def play(self, each_scan: Callable[[], None] = lambda: None) -> Difference | None:
         """To the end. Returns the first difference."""
         first = None
-        for frame in self._frames:
-            self.now, self.state = frame.t, frame.state or self.state
-            self.values |= frame.inputs | frame.out
-            self.qualities |= frame.quality
+        for frame in self.scans():
             if self.unit:
-                self._step(self.unit, frame)
+                self.step(self.unit, frame)
                 first = first or self._compare(self.unit)
             each_scan()
         return first
 
-    def _resumed(self, logic: type[Logic]) -> Unit:
+    def scans(self) -> Iterator[Frame]:
+        for frame in self._frames:
+            self.now, self.state = frame.t, frame.state or self.state
+            self.values |= frame.inputs | frame.out
+            self.qualities |= frame.quality
+            yield frame
+
+    def built(self, logic: type[Logic], setup: Setup | None = None) -> Snapshots:
+        """A new unit, wired to the recording. Raises `Unrestorable`."""
         header = self.header
-        if header.state is None:
-            raise Unrestorable("the machine's state was too large or not plain data, and could not be recorded")
         try:
-            parameters = logic.declaration("parameters").model_validate(header.parameters)
-            recipes = {name: logic.declaration("recipe").model_validate(r) for name, r in header.recipes.items()}
-            unit = Unit(logic, Setup(parameters, recipes, header.recipe, frozenset([*header.inputs, *header.outputs])))
+            if setup is None:
+                parameters = logic.declaration("parameters").model_validate(header.parameters)
+                recipes = {name: logic.declaration("recipe").model_validate(r) for name, r in header.recipes.items()}
+                setup = Setup(parameters, recipes, header.recipe, frozenset([*header.inputs, *header.outputs]))
+            unit = Unit(logic, setup)
             for name in header.outputs:
                 output = _signal(unit, name, Output)
                 if device := header.outputs_on.get(name):
@@ -87,10 +98,10 @@ class Replay:
             raise Unrestorable(f"its settings are not this program's: {error.errors()[0]['msg']}") from None
         except KeyError as error:
             raise Unrestorable(f"this program knows nothing named {error}") from None
-        Snapshots(unit).restore(header.state, header.revision)
-        return unit
+        return Snapshots(unit)
 
-    def _step(self, unit: Unit, frame: Frame) -> None:
+    def step(self, unit: Unit, frame: Frame) -> list[Event]:
+        """`frame` is the scan that is being played."""
         for freshness, age_s in zip(self._ages, frame.ages or (), strict=False):
             freshness.age_s = age_s
         for name in (frame.inputs.keys() | frame.quality.keys()) & self.header.inputs.keys():
@@ -105,7 +116,7 @@ class Replay:
                 output.invalidate(frame.quality[name])
         unit.running_late, unit.storage_failed = frame.late, frame.unstored
         unit.step(frame.t, [Order(*fields) for fields in frame.orders])
-        unit.take_events()
+        return unit.take_events()
 
     def _compare(self, unit: Unit) -> Difference | None:
         t_s = round(self.now - self.header.aborted_at_s, 3)

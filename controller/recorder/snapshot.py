@@ -19,11 +19,12 @@ from controller.core.instances import own_attributes
 from controller.core.logic import Logic, Marked
 from controller.core.members import Members
 from controller.core.repeats import Repeats
+from controller.core.sequence import StepTimes
 from controller.core.steps import Step
 from controller.core.unit import Unit
 
 #: Code, and what only watches over the logic.
-_CODE = (Machine, Step, Marked, Boundary, Repeats, Members)
+_CODE = (Machine, Step, Marked, Boundary, Repeats, Members, StepTimes)
 _MISSING = object()
 #: Paths in the controller's own objects that older recordings have, each with the one that it is now.
 _RENAMED = {"unit.door": "unit.commands"}
@@ -36,6 +37,7 @@ class Unrestorable(Exception):
 class Snapshots:
     def __init__(self, unit: Unit) -> None:
         """`unit` must be just as it was built."""
+        self.unit = unit
         self._logic_type = type(unit.logic)
         self._by_path: dict[str, Any] = {}
         self._paths: dict[int, str] = {}
@@ -57,7 +59,7 @@ class Snapshots:
         if self._trouble:
             raise NotPlainData(self._trouble)
         try:
-            return self._changes(_PathEncoding(self._logic_type, self))
+            return self._changes(PathEncoding(self._logic_type, self))
         except NotPlainData:
             raise
         except Exception as error:
@@ -65,8 +67,8 @@ class Snapshots:
 
     def restore(self, changes: dict[str, Any], revision: int = 0) -> None:
         """`revision` is how many entries the logic's `RENAMED` had when the snapshot was taken."""
-        renamings = [_RENAMED, *map(_under_logic, self._logic_type.RENAMED[revision:])]
-        encoding = _PathEncoding(self._logic_type, self, renamings)
+        renamings = [_RENAMED, *map(under_logic, self._logic_type.RENAMED[revision:])]
+        encoding = PathEncoding(self._logic_type, self, renamings)
         try:
             for path, changed in changes.items():
                 if isinstance(changed, dict):
@@ -82,6 +84,17 @@ class Snapshots:
     def path_of(self, thing: object) -> str | None:
         return self._paths.get(id(thing))
 
+    def all_of(self, kind: type) -> Iterator[tuple[str, Any]]:
+        return ((path, thing) for path, thing in self._by_path.items() if isinstance(thing, kind))
+
+    def members_of(self, thing: object) -> dict[str, Any]:
+        """As it was built, each under what its path gains for that."""
+        return self._members.get(id(thing), {})
+
+    def as_built(self, thing: object) -> dict[str, Any]:
+        """An object's attributes."""
+        return self._objects.get(self._paths[id(thing)], {})
+
     def at(self, path: str) -> Any:
         """Any path that leads to it will do: a part that is added later may open a shorter one."""
         if path in self._by_path:
@@ -93,7 +106,7 @@ class Snapshots:
         raise KeyError(path)
 
     def _beneath(self, holder: Any, path: str) -> Any:
-        members = self._members.get(id(holder), {})
+        members = self.members_of(holder)
         if path in members:
             return members[path]
         for first in _prefixes(path):
@@ -138,7 +151,7 @@ class Snapshots:
         return [(path + ending, member) for ending, member in members]
 
 
-class _PathEncoding(Encoding):
+class PathEncoding(Encoding):
     """What was there when the machine was built is given by its path. A recording may be a stranger's."""
 
     def __init__(self, logic: type[Logic], built: Snapshots, renamings: Iterable[Mapping[str, str]] = ()) -> None:
@@ -176,7 +189,7 @@ class _PathEncoding(Encoding):
         super().fill(thing, content)
 
 
-def _under_logic(renamed: Mapping[str, str]) -> dict[str, str]:
+def under_logic(renamed: Mapping[str, str]) -> dict[str, str]:
     return {f"unit.logic.{old}": new and f"unit.logic.{new}" for old, new in renamed.items()}
 
 

@@ -27,6 +27,10 @@ class Account:
         self._good = self._defective = 0
         self._made: deque[tuple[float, int]] = deque()
 
+    def follow(self, logic: Logic, ideal_per_min: Callable[[], float]) -> None:
+        """After an online change."""
+        self._logic, self._ideal_per_min = logic, ideal_per_min
+
     def note(self) -> Event | None:
         """Call after every scan. Returns a period that has ended."""
         logic, counts = self._logic, self._logic.counts

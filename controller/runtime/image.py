@@ -42,6 +42,13 @@ class DeviceImage:
         self._bouncing: dict[Input, tuple[bool, float]] = {}
         self._losses = 0
 
+    def succeed(self, earlier: "DeviceImage") -> None:
+        """Its signals have been given the values of that one's, which are wired alike."""
+        seen = dict(zip((wire.signal for _, wire in earlier._inputs), earlier._seen, strict=True))
+        signals = {wire.signal: signal for signal, wire in self._inputs}
+        self._live, self._losses, self._seen = earlier._live, earlier._losses, tuple(map(seen.__getitem__, signals))
+        self._bouncing = {signals[signal.name]: due for signal, due in earlier._bouncing.items()}
+
     def latch(self, now: float) -> None:
         station = self.station
         age_s, unwritten_s = now - station.read_at, now - station.written_at

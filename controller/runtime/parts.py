@@ -5,9 +5,11 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from controller.plant import Plant
+from controller.runtime.accepted import first_versions
 from controller.runtime.child import CannotStart
 from controller.runtime.supervisor import Part
 from controller.store.sqlite import NO_ROOM
@@ -18,22 +20,25 @@ _LONGEST_PLACE = 80
 
 
 @contextmanager
-def controller_parts(plant: Plant, after: str | None = None) -> Iterator[list[Part]]:
-    """Each process is given the plant as it was loaded, so that an edit of the file cannot reach one of them alone."""
+def controller_parts(plant: Plant, after: str | None = None, slips_in: str = "") -> Iterator[list[Part]]:
+    """Each process is given the plant as it was loaded, so that an edit of the file cannot reach one of them alone.
+
+    `slips_in` is the MODULE:FUNCTION that gives the problems in a plant's programs, before an online change.
+    """
     with _private_folder() as folder:
-        socket = Path(folder) / "scan"
+        arguments = replace(plant, machines={}), Path(folder) / "scan", first_versions(plant)
         scan_job, server_job = "controller.runtime.scan_process:run_scan", "controller.server.process:run_server"
         yield [
             Part(
                 "scan",
                 scan_job,
-                (plant, socket),
+                arguments,
                 precise_timers=True,
                 hung_after_s=HUNG_SCAN_S,
                 after=after,
                 drives_outputs=True,
             ),
-            Part("server", server_job, (plant, socket), hung_after_s=HUNG_SERVER_S),
+            Part("server", server_job, (*arguments, slips_in), hung_after_s=HUNG_SERVER_S),
         ]
 
 

@@ -1,7 +1,7 @@
 """Gets finished recordings onto the disk without holding up the scan."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from itertools import islice
 from pathlib import Path
 
@@ -20,12 +20,12 @@ _LAST_SAVE_WITHIN_S = 3.0
 
 
 class RecordingSaver:
-    def __init__(self, state_dir: Path, recorders: Iterable[Recorder], note: Callable[[str, Event], None]) -> None:
+    def __init__(self, state_dir: Path, recorders: Collection[Recorder], note: Callable[[str, Event], None]) -> None:
         """`note` is given a record of each recording that is lost."""
         self._note = note
         self._loop = asyncio.get_running_loop()
         self._state_dir = state_dir
-        self._recorders = list(recorders)
+        self._recorders = recorders
         self._recording: Recording | None = None
         self._lines: list[str] = []
         self._saving: asyncio.Future[None] | None = None

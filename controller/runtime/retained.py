@@ -21,6 +21,9 @@ from controller.runtime.accounting import Account
 
 log = structlog.get_logger()
 
+#: Why an edit is overruled: that of a parameter, and that of a recipe.
+FILE_HAS_CHANGED = ("the file has a new value", "the file has new values")
+
 
 def _values(recipe: Recipe | None) -> dict[str, Any] | None:
     return None if recipe is None else recipe.model_dump(mode="json")
@@ -28,28 +31,36 @@ def _values(recipe: Recipe | None) -> dict[str, Any] | None:
 
 def retained_of(unit: Unit, account: Account) -> dict[str, Any]:
     """If the program's own part fails, the last that was good stands in for it, and the rest is kept all the same."""
-    logic, setup, book = unit.logic, unit.setup, unit.commands.recipes
+    logic = unit.logic
     if not unit.program_withheld:
         unit.attempt(unit.boundary.ask_for_retained)
     return {
         "good": logic.counts.good,
         "defective": logic.counts.defective,
         "seconds": [[mode, state, seconds] for (mode, state), seconds in account.seconds().items()],
-        "recipe": {"value": logic.recipe_name, "over": setup.recipe},
+        **settings_of(unit),
+        **unit.boundary.retained,
+        "alarms": retained_alarms(logic.alarms),
+        # Shelving runs on while the scan is down.
+        **({"time": int(time.time())} if logic.alarms.shelved else {}),
+    }
+
+
+def settings_of(unit: Unit, first_recipe: str = "") -> dict[str, Any]:
+    """The edits. The choice of a recipe stands over `first_recipe`, which by default is the plant file's."""
+    logic, setup, book = unit.logic, unit.setup, unit.commands.recipes
+    return {
+        "recipe": {"value": logic.recipe_name, "over": first_recipe or setup.recipe},
         "parameters": {
             name: {"value": getattr(logic.parameters, name), "over": getattr(setup.parameters, name)}
             for name in unit.edited_parameters()
         },
-        **unit.boundary.retained,
         "recipes": {
             name: {"value": _values(book.by_name.get(name)), "over": _values(setup.recipes.get(name))}
             for name in {**book.by_name, **setup.recipes}
             if book.revision and book.is_edited(name)
         },
         "product_ids": {"given": book.product_ids, "last": book.last_product_id},
-        "alarms": retained_alarms(logic.alarms),
-        # Shelving runs on while the scan is down.
-        **({"time": int(time.time())} if logic.alarms.shelved else {}),
     }
 
 
@@ -77,9 +88,17 @@ def restore(machine: str, unit: Unit, account: Account, retained: Mapping[str, A
 
 
 def _restore_shared(unit: Unit, account: Account, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
-    logic, setup, book = unit.logic, unit.setup, unit.commands.recipes
+    logic = unit.logic
     logic.counts.good, logic.counts.defective = retained["good"], retained["defective"]
     account.totals_s.update({(Mode(mode), State(state)): seconds for mode, state, seconds in retained["seconds"]})
+    dropped = restore_settings(unit, retained)
+    restore_alarms(logic.alarms, retained.get("alarms", {}), down_s=max(time.time() - retained.get("time", 0), 0))
+    return dropped
+
+
+def restore_settings(unit: Unit, retained: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Returns the edits that were not taken back, each with why."""
+    logic, setup, book = unit.logic, unit.setup, unit.commands.recipes
     dropped = [*_restore_parameters(unit, retained["parameters"]), *_restore_recipes(unit, retained["recipes"])]
     selected = retained["recipe"]
     if selected["over"] == setup.recipe and selected["value"] in book.by_name:
@@ -88,12 +107,11 @@ def _restore_shared(unit: Unit, account: Account, retained: Mapping[str, Any]) -
     numbering = retained.get("product_ids", {"given": {}, "last": 0})
     book.product_ids, book.last_product_id = dict(numbering["given"]), numbering["last"]
     book.give_product_ids()
-    restore_alarms(logic.alarms, retained.get("alarms", {}), down_s=max(time.time() - retained.get("time", 0), 0))
     return dropped
 
 
 def _restore_parameters(unit: Unit, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
-    from_file, why = dict(unit.setup.parameters), "the file has a new value"
+    from_file, why = dict(unit.setup.parameters), FILE_HAS_CHANGED[0]
     edits = {name: edit["value"] for name, edit in stored.items() if from_file.get(name) == edit["over"]}
     try:
         unit.logic.parameters = unit.setup.parameters.model_validate(from_file | edits)
@@ -109,7 +127,7 @@ def _restore_recipes(unit: Unit, stored: Mapping[str, Any]) -> list[dict[str, An
             # Compared as recipes, so that a setting which a later release has added makes no difference.
             over = None if edit["over"] is None else book.validated(name, edit["over"])
             if over != unit.setup.recipes.get(name):
-                raise Invalid("the file has new values")
+                raise Invalid(FILE_HAS_CHANGED[1])
             if edit["value"] is None:
                 del book.by_name[name]
             else:

@@ -1,17 +1,21 @@
 """One scan of a whole plant. It is handed its transports and its time, and so runs on either clock."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
+from typing import NamedTuple
 
 from controller.core.orders import Answer, Event, Order
 from controller.core.packml import State
 from controller.core.stand_in import unit_for
+from controller.core.unit import Unit
 from controller.devices.catalog import driver_for
 from controller.links.transport import Transport
-from controller.plant import Plant
+from controller.plant import Machine, Plant
 from controller.plant.model import Cell
 from controller.recorder.recording import Recorder
 from controller.runtime.accounting import Account
-from controller.runtime.image import images_of
+from controller.runtime.image import DeviceImage, images_of
 from controller.runtime.polling import Poller
 from controller.runtime.station import Station
 
@@ -20,6 +24,15 @@ READ_SHARE = 0.6
 
 Reply = Callable[[Answer], None]
 Observer = Callable[[str, Event], None]
+#: Surrounds each step of a machine.
+Probe = Callable[[Unit], AbstractContextManager[None]]
+
+
+class WiredUnit(NamedTuple):
+    machine: Machine
+    unit: Unit
+    images: list[DeviceImage]
+    recorder: Recorder | None
 
 
 class Scan:
@@ -35,7 +48,10 @@ class Scan:
         self.plant = plant
         self.cycles = 0
         self.closing = False
-        self._observer = observer
+        self.note = observer
+        self._records = record
+        #: By machine, the digest of its program, where that is known.
+        self.versions: dict[str, str] = {}
         self.stations = {
             name: Station(name, device, driver_for(device, transports[device.link], clocks[device.link]))
             for name, device in plant.devices.items()
@@ -47,20 +63,45 @@ class Scan:
             for link in plant.links
         }
         self.units = {name: unit_for(machine.logic, machine.setup) for name, machine in plant.machines.items()}
-        self._images = {
-            name: images_of(unit.logic.io, plant.machines[name].wires, self.stations)
-            for name, unit in self.units.items()
-        }
-        self.recorders = {
-            name: Recorder(plant.machines[name], unit, plant.scan_s_of(name), stagger_s=n * 2 * plant.scan_s)
-            for n, (name, unit) in enumerate(self.units.items())
-            if record
-        }
+        wired = {name: self.wire_up(plant.machines[name], unit) for name, unit in self.units.items()}
+        self._images = {name: each.images for name, each in wired.items()}
+        self.recorders = {name: each.recorder for name, each in wired.items() if each.recorder}
+        self._probes: dict[str, list[Probe]] = {}
         self.accounts = {name: Account(unit.logic, unit.ideal_per_min) for name, unit in self.units.items()}
         self._waiting: dict[str, list[tuple[Order, Reply]]] = {}
         self._has_slow_machines = any(machine.every > 1 for machine in plant.machines.values())
         #: The machines that have been stepped since `between_scans`.
         self._stepped: list[str] = []
+
+    def wire_up(self, machine: Machine, unit: Unit) -> WiredUnit:
+        """`unit` is just as it was built. It has no effect on the devices until it is in the scan."""
+        images = images_of(unit.logic.io, machine.wires, self.stations)
+        stagger_s = 2 * self.plant.scan_s * list(self.plant.machines).index(machine.name)
+        scan_s = self.plant.scan_s_of(machine.name)
+        return WiredUnit(machine, unit, images, Recorder(machine, unit, scan_s, stagger_s) if self._records else None)
+
+    def swap(self, wired: WiredUnit, digest: str, keeps_inputs: bool) -> None:
+        """Between two scans, put another unit in a machine's place."""
+        name, unit = wired.machine.name, wired.unit
+        earlier = {image.station: image for image in self._images[name]}
+        for image in wired.images if keeps_inputs else ():
+            image.succeed(earlier[image.station])
+        if wired.recorder:
+            wired.recorder.succeed(self.recorders[name], unit.boundary.now)
+            self.recorders[name] = wired.recorder
+        self.units[name], self._images[name], self.versions[name] = unit, wired.images, digest
+        self.accounts[name].follow(unit.logic, unit.ideal_per_min)
+        self.plant = replace(self.plant, machines=self.plant.machines | {name: wired.machine})
+
+    @contextmanager
+    def probing(self, machine: str, probe: Probe) -> Iterator[None]:
+        self._probes.setdefault(machine, []).append(probe)
+        try:
+            yield
+        finally:
+            self._probes[machine].remove(probe)
+            if not self._probes[machine]:
+                del self._probes[machine]
 
     def submit(self, machine: str, order: Order, reply: Reply) -> None:
         """The order takes effect inside the machine's next scan, which then calls `reply`."""
@@ -100,10 +141,13 @@ class Scan:
             for image in images:
                 image.latch(now)
             orders: Sequence[Order] = ()
-            if waiting := self._waiting.pop(name, None):
-                orders = [order for order, _ in waiting]
-                for (_, reply), answer in zip(waiting, unit.step(now, orders), strict=True):
-                    reply(answer)
+            if name in self._probes:
+                with ExitStack() as probes:
+                    for probe in self._probes[name]:
+                        probes.enter_context(probe(unit))
+                    orders = self._step(name, now)
+            elif name in self._waiting:
+                orders = self._step(name, now)
             else:
                 unit.step(now)
             events = unit.take_events()
@@ -115,7 +159,14 @@ class Scan:
                 if event.kind == "state" and event.name == State.ABORTING.title:
                     for image in images:
                         image.hurry()
-                self._observer(name, event)
+                self.note(name, event)
+
+    def _step(self, name: str, now: float) -> list[Order]:
+        waiting = self._waiting.pop(name, ())
+        orders = [order for order, _ in waiting]
+        for (_, reply), answer in zip(waiting, self.units[name].step(now, orders), strict=True):
+            reply(answer)
+        return orders
 
     def between_scans(self, now: float) -> None:
         """Work that can wait until the outputs have been written."""
@@ -123,6 +174,6 @@ class Scan:
         for name in stepped:
             unit = self.units[name]
             if period := unit.attempt(self.accounts[name].note):
-                self._observer(name, period)
+                self.note(name, period)
             if self.recorders:
                 unit.attempt(self.recorders[name].between_scans, now)

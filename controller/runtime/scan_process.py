@@ -10,7 +10,10 @@ from controller.core.orders import Event, Order, Verb
 from controller.core.packml import STILL, Command
 from controller.links.catalog import transport_for
 from controller.plant import Plant
+from controller.plant.modules import Modules
+from controller.plant.versions import Version
 from controller.runtime import realtime
+from controller.runtime.accepted import AcceptedVersions
 from controller.runtime.child import CannotStart, Supervision, UncleanStop
 from controller.runtime.handover import latest_retained
 from controller.runtime.pacing import ScanTimer
@@ -32,12 +35,15 @@ _SIGN_OF_LIFE_S = 0.5
 
 
 class ScanProcess:
-    def __init__(self, plant: Plant, supervision: Supervision, socket: Path) -> None:
+    def __init__(self, plant: Plant, supervision: Supervision, socket: Path, first: dict[str, Version]) -> None:
         self._loop = asyncio.get_running_loop()
         self._supervision = supervision
         self._socket = socket
+        accepted = AcceptedVersions(socket, first)
+        plant, modules = accepted.in_place(plant)
         self.transports = {name: transport_for(link) for name, link in plant.links.items()}
         self.scan = Scan(plant, self.transports, dict.fromkeys(plant.links, self._loop.time), self._note, record=True)
+        self.scan.versions = accepted.running
         self._saver = RecordingSaver(plant.state_dir, self.scan.recorders.values(), self._note)
         self.scan_timer = ScanTimer(self.scan)
         tags = all_tags(self.scan, self.scan_timer.timing)
@@ -45,7 +51,7 @@ class ScanProcess:
             read_declarations(tags[machine])
         self.server_link = ServerLink(self.scan, tags)
         self._stalls = StallWatch(longest_call_s(plant))
-        self._restore()
+        self._restore(modules)
         self._owners: list[asyncio.Task[None]] = []
         self._troubles = {name: station.trouble for name, station in self.scan.stations.items()}
         self._alive_at = 0.0
@@ -139,16 +145,22 @@ class ScanProcess:
         for name in self.scan.units if even_if_still else self._moving():
             self.scan.submit(name, Order(Verb.COMMAND, command.value, client="shutdown"), lambda answer: None)
 
-    def _restore(self) -> None:
+    def _restore(self, modules: dict[str, Modules]) -> None:
         try:
             stored = latest_retained(self.scan.plant.state_dir, self._socket)
         except StoreError as error:
             raise CannotStart(str(error)) from None
         for name, unit in self.scan.units.items():
-            if name in stored:
+            if name not in stored:
+                continue
+            with modules[name].installed():
                 for dropped in restore(name, unit, self.scan.accounts[name], stored[name]):
                     what = "tracking_lost" if "register" in dropped else "edit_overruled"
                     self.server_link.note(name, Event(0.0, "record", what, dropped))
+            version = self.scan.versions[name]
+            if (was := stored[name].get("version", version)) != version:
+                data = {"name": "", "value": version, "was": was, "client": "startup", "refusal": ""}
+                self._note(name, Event(0.0, "order", "load", data))
 
     def _note(self, machine: str, event: Event) -> None:
         if event.kind != "period":
@@ -167,7 +179,7 @@ class ScanProcess:
                     log.warning("device offline", device=name, why=station.trouble)
 
 
-async def run_scan(supervision: Supervision, plant: Plant, socket: Path) -> None:
+async def run_scan(supervision: Supervision, plant: Plant, socket: Path, first: dict[str, Version]) -> None:
     with StallWatch(LONGEST_START_S).watching():
-        process = ScanProcess(plant, supervision, socket)
+        process = ScanProcess(plant, supervision, socket, first)
     await process.run()

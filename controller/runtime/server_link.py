@@ -3,7 +3,8 @@
 Each message is a line of JSON. The scan sends `values` and `qualities` that have changed (by machine, then tag),
 `retained` data, `events` and `answers`. Its first message has a `greeting` too, with the condition of every alarm.
 The server sends an order, the number of the last event that it has `stored`, whether its `storage_failed`, or the
-tags on demand that are being `watched`.
+tags on demand that are being `watched`. It may also begin a `job`, or `end` one. A job's `parts` come under its
+number, until it has `ended`. The greeting, and the first message after an online change, give the `versions`.
 """
 
 import asyncio
@@ -19,12 +20,14 @@ from typing import Any
 
 import structlog
 
-from controller.core.orders import Answer, Event, Order, Verb
+from controller.core.boundary import located
+from controller.core.orders import Answer, Event, Order, Refused, Verb
 from controller.core.plain import plain_data
 from controller.core.unit import Unit
 from controller.runtime.accounting import Account
 from controller.runtime.backlog import ENTRIES_LOST, Backlog, size_of
 from controller.runtime.changes import Changes
+from controller.runtime.jobs import Job, Jobs
 from controller.runtime.retained import retained_of
 from controller.runtime.scan import Scan
 from controller.runtime.tags import Tag
@@ -53,8 +56,11 @@ def _backlog() -> Backlog:
     return Backlog(MOST_WAITING_EVENTS, itemgetter("number"))
 
 
-def _retained_text(unit: Unit, account: Account) -> str:
-    if len(text := json.dumps(retained_of(unit, account))) > _LONGEST_RETAINED:
+def _retained_text(unit: Unit, account: Account, version: str) -> str:
+    if (
+        len(text := json.dumps(retained_of(unit, account) | ({"version": version} if version else {})))
+        > _LONGEST_RETAINED
+    ):
         raise ValueError(f"Its parameters, recipes and retained data take more than {_LONGEST_RETAINED // 10**6} MB")
     return text
 
@@ -63,6 +69,9 @@ class ServerLink:
     def __init__(self, scan: Scan, tags: Mapping[str, Mapping[str, Tag]]) -> None:
         self._scan = scan
         self._changes = {owner: Changes(owner, its_tags) for owner, its_tags in tags.items()}
+        self._tags = dict(tags)
+        self._offered = Jobs(scan, self._tags, self._follow_change)
+        self._jobs: dict[int, tuple[str, Job]] = {}
         self._server: asyncio.StreamWriter | None = None
         self._sent_retained: dict[str, str] = {}
         self._answers: list[tuple[str, int, Answer]] = []
@@ -96,7 +105,7 @@ class ServerLink:
         for changes in self._changes.values():
             changes.forget()
         self._send_again()
-        self._send({"greeting": self._greeting()})
+        self._send({"greeting": self._greeting(), "versions": self._scan.versions})
         self.publish(everything=True)
         try:
             while (line := await reader.readline()).endswith(b"\n"):
@@ -124,6 +133,8 @@ class ServerLink:
             self._server.close()
             self._server = None
             self._answers.clear()
+            while self._jobs:
+                self._jobs.popitem()[1][1].close()
             for machine in self._scan.units:
                 self._scan.submit(machine, Order(Verb.JOG, ""), lambda answer: None)
 
@@ -132,6 +143,8 @@ class ServerLink:
         if not self._is_heard():
             return
         message: dict[str, Any] = {}
+        if self._jobs:
+            self._work(message)
         if everything or self._answers:
             for name in self._changes if everything else {machine for machine, _, _ in self._answers}:
                 self._add_changes(name, message, unwatched_too=True)
@@ -146,6 +159,33 @@ class ServerLink:
             self._answers.clear()
         if self._unsent:
             message["events"] = self._next_events()
+        self._send(message)
+
+    def _work(self, message: dict[str, Any]) -> None:
+        for number, (machine, job) in list(self._jobs.items()):
+            refusal = ""
+            try:
+                if (part := next(job)) is not None:
+                    message.setdefault("parts", []).append((number, part))
+                continue
+            except StopIteration:
+                pass
+            except Refused as error:
+                refusal = str(error)
+            except Exception as error:
+                log.exception("a job failed", machine=machine)
+                refusal = f"The scan has failed at this: {located(error)}"
+            del self._jobs[number]
+            message.setdefault("ended", []).append((number, refusal))
+
+    def _follow_change(self, machine: str, tags: dict[str, Tag]) -> None:
+        self._tags[machine], self._changes[machine] = tags, Changes(machine, tags)
+        alarms = self._scan.units[machine].attempt(self._conditions, machine) or {}
+        message = {
+            "versions": {machine: self._scan.versions[machine]},
+            "standing": {"events": self._events, "alarms": {machine: alarms}},
+        }
+        self._add_retained(machine, message)
         self._send(message)
 
     def _send(self, message: dict[str, Any]) -> None:
@@ -200,7 +240,7 @@ class ServerLink:
     def _add_retained(self, name: str, message: dict[str, Any]) -> None:
         if (unit := self._scan.units.get(name)) is None:
             return
-        text = unit.attempt(_retained_text, unit, self._scan.accounts[name])
+        text = unit.attempt(_retained_text, unit, self._scan.accounts[name], self._scan.versions.get(name, ""))
         if text and text != self._sent_retained.get(name):
             message.setdefault("retained", {})[name] = self._sent_retained[name] = text
 
@@ -216,6 +256,14 @@ class ServerLink:
             return
         if "watched" in message:
             self._watch(message["watched"], message["number"])
+            return
+        if "job" in message:
+            begin = getattr(self._offered, message["job"])
+            self._jobs[message["number"]] = message["machine"], begin(message["machine"], **message["arguments"])
+            return
+        if "end" in message:
+            if ended := self._jobs.pop(message["end"], None):
+                ended[1].close()
             return
         machine, fields = message["machine"], message["order"]
         order, reply = (

@@ -54,6 +54,7 @@ class DataType(StrEnum):
 
 
 LONGEST_STRING = 250_000
+DECLARATIONS = ("Manifest", "Display", "Translations")
 
 _BY_PYTHON_TYPE: dict[Any, DataType] = {bool: DataType.BOOLEAN, int: DataType.INT32, float: DataType.DOUBLE}
 TYPE_OF_KIND = {Kind.DIGITAL: DataType.BOOLEAN, Kind.ANALOG: DataType.DOUBLE, Kind.COUNTER: DataType.UINT32}
@@ -117,7 +118,7 @@ def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Ta
 
 def read_declarations(tags: Mapping[str, Tag]) -> None:
     """Call before the first scan: these take far longer than one, and are kept. One that fails is Bad when served."""
-    for name in ("Manifest", "Display", "Translations"):
+    for name in DECLARATIONS:
         with suppress(Exception):
             tags[name].read()
 
@@ -138,6 +139,8 @@ def logic_tags(unit: Unit) -> Iterator[Tag]:
     yield from made_from(counts, _count_tags(logic))
     yield from made_from(overrides, _override_tags(unit))
     yield from made_from(alarms, _alarm_tags(logic))
+    commissioning = source_of(unit, "single_step.is_on", "checkout.is_open", "checkout.wrong_response")
+    yield from made_from(commissioning, _commissioning_tags(unit))
     yield from (_signal_tag(unit, signal, overrides) for signal in logic.io if signal.wired)
     yield from made_from(settings, _parameter_tags(logic))
     yield from _marked_tags(unit)
@@ -238,6 +241,8 @@ def _waiting_for(unit: Unit) -> str:
         return "the devices to answer"
     if unit.progress.sounding:
         return "the horn to end"
+    if unit.single_step.waiting:
+        return "the horn to end" if unit.logic.io.horn.on else "the next single step"
     if unit.interlocked:
         return f"an interlock: {unit.interlocked}"
     return "" if unit.logic.state in STILL else unit.ask(unit.doing)[1]
@@ -253,6 +258,17 @@ def _override_tags(unit: Unit) -> Iterator[Tag]:
     yield Tag("Jog", text, jog, lambda: unit.jogging.name, Verb.JOG)
     yield Tag("Jogs", text, "The jogs' names, one a line", lambda: "\n".join(unit.jogging.jogs), fixed=True)
     yield Tag("Force", text, "The forced signals. Write SIGNAL=VALUE; SIGNAL= or * releases", forced, Verb.FORCE)
+
+
+def _commissioning_tags(unit: Unit) -> Iterator[Tag]:
+    truth, checkout = DataType.BOOLEAN, unit.checkout
+    singly = "It waits in each step that is safe to wait in"
+    yield Tag("Commissioning.SingleStep", truth, singly, lambda: unit.single_step.is_on, Verb.SINGLE_STEP)
+    onwards = "Write true to let the steps that wait go on, after the horn"
+    yield Tag("Commissioning.NextStep", truth, onwards, bool, Verb.NEXT_STEP, fixed=True)
+    yield Tag("Commissioning.InCheckout", truth, "An I/O checkout is open", lambda: checkout.is_open)
+    wrong = "The input that ended the last test of an output"
+    yield Tag("Commissioning.WrongResponse", DataType.STRING, wrong, lambda: checkout.wrong_response)
 
 
 def _alarm_tags(logic: Logic) -> Iterator[Tag]:

@@ -7,10 +7,12 @@ from typing import Any
 
 import structlog
 
-from controller.plant import Plant
+from controller.core.unit import Unit
+from controller.plant import Machine, Plant
+from controller.runtime.accounting import Account
 from controller.runtime.stalls import LONGEST_START_S, StallWatch
 from controller.runtime.system_tags import SYSTEM, declared_tags
-from controller.runtime.tags import DataType, Tag
+from controller.runtime.tags import DataType, Tag, machine_tags
 from controller.server.alarms.conditions import Conditions
 from controller.server.alarms.methods import ConditionMethods
 from controller.server.commands.methods import Methods
@@ -40,12 +42,12 @@ class AddressSpace:
         space = core.space
         self.tags = tags = PlainTags(space, plant.history.days > 0, historian.note)
         with StallWatch(LONGEST_START_S).watching():
-            self._declared = declared_tags(plant)
-        tags.add_from_scan(self._declared)
+            tags.add_from_scan(declared_tags(plant))
         tags.add_own(SYSTEM, self._own_tags())
         self.methods = methods = Methods(space, router)
         self.conditions = conditions = Conditions(plant, space, core.all_items)
-        ConditionMethods(conditions, router, core.all_items).bind(space, methods)
+        self._condition_methods = ConditionMethods(conditions, router, core.all_items)
+        self._condition_methods.bind(space, methods)
         add_queries(methods, storage, plant.machines)
         add_nodeset(space)
         self._units = {
@@ -59,8 +61,8 @@ class AddressSpace:
             extensions = MachineExtensions(plant, machine, tags, router, storage)
             tags.add_own(name, extensions.own_tags())
             extensions.serve(methods)
-        #: The scan's greeting has told us of every event up to this one.
-        self._known_up_to = 0
+        #: By machine: the scan has told us how its alarms stood after the event of this number.
+        self._known_up_to = dict.fromkeys(plant.machines, 0)
 
     @property
     def storage_trouble(self) -> str:
@@ -77,22 +79,27 @@ class AddressSpace:
                     unit.values.note_alarm(row["name"], row["time"], row["data"])
         await self.review()
 
+    async def declare_anew(self, machine: Machine, unit: Unit) -> None:
+        """After an online change. `unit` is one of the new program, which is never run."""
+        with self._contained(name := machine.name):
+            self.tags.declare_anew(name, machine_tags(unit, machine, Account(unit.logic)))
+            added, gone = await self.conditions.declare_anew(machine)
+            self.methods.unbind({holder for condition in gone for holder in condition.holders})
+            self._condition_methods.bind_conditions(added, self._core.space, self.methods)
+            await self._units[name].declare_anew(machine)
+            self._maintenance[name].tasks = machine.logic.MAINTENANCE
+
     async def receive(self, message: dict[str, Any]) -> None:
-        if greeting := message.get("greeting"):
-            self._known_up_to = greeting["events"]
+        if standing := message.get("greeting") or message.get("standing"):
             await self.conditions.tell_of_scan(is_lost=False)
-            for machine, alarms in greeting["alarms"].items():
+            for machine, alarms in standing["alarms"].items():
+                self._known_up_to[machine] = standing["events"]
                 with self._contained(machine):
                     await self.conditions.catch_up({machine: alarms})
         values, qualities = message.get("values", {}), message.get("qualities", {})
         for owner, changed in values.items():
             with self._contained(owner):
-                # Each process builds the machine for itself, and a faulty one may be built in only one of them.
-                known, graded = self._declared[owner], qualities.get(owner, {})
-                await self.tags.update(
-                    {owner: {name: value for name, value in changed.items() if name in known}},
-                    {owner: {name: quality for name, quality in graded.items() if name in known}},
-                )
+                await self.tags.update({owner: changed}, {owner: qualities.get(owner, {})})
         for event in message.get("events", ()):
             if event["kind"] == "alarm":
                 with self._contained(event["machine"]):
@@ -118,7 +125,7 @@ class AddressSpace:
     async def _show_alarm(self, event: dict[str, Any]) -> None:
         unit = self._units[event["machine"]]
         unit.values.note_alarm(event["name"], event["time"], event["data"])
-        if event["number"] > self._known_up_to:
+        if event["number"] > self._known_up_to[event["machine"]]:
             await self.conditions.change(event["machine"], event["name"], event["time"], event["data"])
         await unit.show(unit.values.alarms())
 

@@ -62,13 +62,17 @@ class TagClient:
         if not status.is_good():
             raise WriteFailed(_REASONS.get(status.value, status.name), status.name)
 
-    async def call(self, method: str, *arguments: Any) -> list[Any]:
-        """A method such as `System.Journal`. Returns its outputs."""
+    async def call(self, method: str, *arguments: Any, within_s: float | None = None) -> list[Any]:
+        """A method such as `System.Journal`. Returns its outputs. One that is slow needs `within_s`."""
         request = ua.CallMethodRequest(
             self._id(method.rpartition(".")[0]), self._id(method), list(map(ua.Variant, arguments))
         )
         with reaching(self._url):
-            (result,) = await self._client.uaclient.call([request])
+            reply = await self._client.uaclient._send_request(
+                ua.CallRequest(Parameters=ua.CallParameters([request])), within_s
+            )
+        response = ua.ua_binary.struct_from_binary(ua.CallResponse, reply)
+        (result,) = response.Results
         if not (status := result.StatusCode).is_good():
             raise WriteFailed(_REASONS.get(status.value, status.name), status.name)
         return [output.Value for output in result.OutputArguments]

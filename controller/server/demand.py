@@ -30,12 +30,17 @@ class Demand:
     def __init__(
         self, plant: Plant, tags: PlainTags, scan: ScanLink, is_monitored: Callable[[ua.NodeId], bool]
     ) -> None:
-        self._scan, self._is_monitored = scan, is_monitored
-        on_demand = [node for node in tags.by_node_id.values() if node.tag.on_demand]
-        self._always = [node for node in on_demand if _is_always_watched(node, plant)]
-        self._others = {node.node_id: node for node in on_demand if not _is_always_watched(node, plant)}
+        self._plant, self._tags, self._scan, self._is_monitored = plant, tags, scan, is_monitored
         self._asked_at: dict[ua.NodeId, float] = {}
         self._answered: asyncio.Future[Answer | None] | None = None
+        self.find_tags()
+
+    def find_tags(self) -> None:
+        """Again after an online change."""
+        on_demand = [node for node in self._tags.by_node_id.values() if node.tag.on_demand]
+        self._always = [node for node in on_demand if _is_always_watched(node, self._plant)]
+        self._others = {node.node_id: node for node in on_demand if not _is_always_watched(node, self._plant)}
+        self._asked_at = {node: at for node, at in self._asked_at.items() if node in self._others}
 
     async def freshen(self, nodes: Iterable[ua.NodeId]) -> None:
         """A client is about to read or monitor these. Any that nobody was watching are fetched first."""

@@ -4,7 +4,7 @@ import asyncio
 import json
 import socket
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
@@ -17,7 +17,6 @@ from prometheus_client.registry import Collector
 from controller.core.packml import State
 from controller.plant import Plant
 from controller.runtime.system_tags import SYSTEM
-from controller.server.alarms.conditions import alarms_of
 
 #: Given an owner and a tag's name. None while the scan is down.
 ReadTag = Callable[[str, str], Any]
@@ -28,11 +27,14 @@ HUNG_SERVER_S = 3.0
 
 
 class Monitor(Collector):
-    def __init__(self, plant: Plant, tag: ReadTag, storage_trouble: Callable[[], str]) -> None:
+    def __init__(
+        self, plant: Plant, tag: ReadTag, storage_trouble: Callable[[], str], alarms: Mapping[str, Iterable[str]]
+    ) -> None:
+        """`alarms` has the names of each machine's, which an online change may alter."""
         self._plant = plant
         self._tag = tag
         self._storage_trouble = storage_trouble
-        self._alarms = {name: list(alarms_of(m)) for name, m in plant.machines.items()}
+        self._alarms = alarms
 
     def troubles(self) -> list[str]:
         """Of the controller. A machine that has aborted is no trouble of the controller's."""
@@ -71,7 +73,9 @@ class Monitor(Collector):
         running_s = {(name,): 3600 * (tag(name, "RunningHours") or 0) for name in machines}
         yield _family(CounterMetricFamily, "running_seconds", "Time at work", running_s, "machine")
         active = {
-            (name, a): tag(name, f"Alarms.{a}") in _ACTIVE for name, alarms in self._alarms.items() for a in alarms
+            (name, a): tag(name, f"Alarms.{a}") in _ACTIVE
+            for name, alarms in self._alarms.items()
+            for a in list(alarms)
         }
         yield _family(GaugeMetricFamily, "alarm", "The alarm is active, and not shelved", active, "machine", "alarm")
 

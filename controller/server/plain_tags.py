@@ -29,6 +29,10 @@ def has_history(tag: Tag) -> bool:
     return is_reading or tag.name in _KEPT or tag.name.startswith(_KEPT_UNDER)
 
 
+def _declaration(tag: Tag) -> tuple[object, ...]:
+    return tag.type, tag.description, tag.verb, tag.unit, tag.range
+
+
 @dataclass
 class TagNode:
     owner: str
@@ -59,6 +63,20 @@ class PlainTags:
         for owner, its_tags in tags.items():
             self._from_scan[owner] = {name: self._add(owner, tag) for name, tag in its_tags.items()}
 
+    def declare_anew(self, owner: str, tags: Mapping[str, Tag]) -> None:
+        """After an online change. A node whose tag is declared as it was stays as it is."""
+        nodes = self._from_scan[owner]
+        for name, node in list(nodes.items()):
+            if name in tags and _declaration(tags[name]) == _declaration(node.tag):
+                node.tag = tags[name]
+            else:
+                self._space.remove(node.node_id)
+                del nodes[name], self.by_node_id[node.node_id]
+        nodes |= {name: self._add(owner, tag) for name, tag in tags.items() if name not in nodes}
+
+    def declared(self, owner: str) -> dict[str, Tag]:
+        return {name: node.tag for name, node in self._from_scan[owner].items()}
+
     def add_own(self, owner: str, tags: Iterable[Tag]) -> None:
         """Tags whose values the server knows by itself."""
         self._own += [self._add(owner, tag) for tag in tags]
@@ -66,14 +84,21 @@ class PlainTags:
     def value(self, owner: str, name: str) -> Any:
         return self._from_scan[owner][name].value
 
+    def value_if_any(self, owner: str, name: str) -> Any:
+        node = self._from_scan[owner].get(name)
+        return node and node.value
+
     async def update(self, values: Mapping[str, Mapping[str, Any]], qualities: Mapping[str, Mapping[str, str]]) -> None:
+        """Each process builds a machine for itself, and a faulty one may have a tag in only one of them."""
         now = datetime.now(UTC)
         for owner, changed in qualities.items():
             for name, quality in changed.items():
-                self._from_scan[owner][name].status = _STATUS[Quality(quality)]
+                if node := self._from_scan[owner].get(name):
+                    node.status = _STATUS[Quality(quality)]
         for owner, changed in values.items():
             for name, value in changed.items():
-                await self._show(self._from_scan[owner][name], value, now)
+                if node := self._from_scan[owner].get(name):
+                    await self._show(node, value, now)
 
     async def update_own(self) -> None:
         for node in self._own:

@@ -10,14 +10,23 @@ from typing import Any
 import structlog
 from asyncua import ua
 
-from controller.plant import Plant
+from controller.core.unit import Unit
+from controller.plant import Machine, Plant
 from controller.plant.schema import MetricsSettings
+from controller.plant.versions import Version
+from controller.runtime.accepted import AcceptedVersions
 from controller.runtime.child import CannotStart, Supervision
 from controller.runtime.handover import hand_over
+from controller.runtime.system_tags import SYSTEM
 from controller.server import heap
 from controller.server.address_space import AddressSpace
 from controller.server.authentication import Authenticator
 from controller.server.commands.orders import OrderRouter
+from controller.server.commissioning.checkouts import Checkouts
+from controller.server.commissioning.online_changes import OnlineChanges
+from controller.server.commissioning.programs import Programs
+from controller.server.commissioning.sequence_view import SequenceView
+from controller.server.commissioning.traces import Traces
 from controller.server.demand import Demand
 from controller.server.history.historian import Historian
 from controller.server.history.reads import HistoryReads
@@ -39,9 +48,17 @@ _REVIEW_EVERY_S = 0.5
 
 
 class ServerProcess:
-    def __init__(self, plant: Plant, socket: Path, resources: ExitStack) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        socket: Path,
+        resources: ExitStack,
+        accepted: AcceptedVersions | None = None,
+        slips_in: str = "",
+    ) -> None:
         """Raises `StoreError`."""
-        self._plant, self._socket = plant, socket
+        self._plant, self._socket, self._slips_in = plant, socket, slips_in
+        self.programs = Programs(plant, accepted or AcceptedVersions(socket, {}))
         self._scan = ScanLink(socket, self._receive, self._lose_scan)
         state, path = plant.state_dir, plant.state_dir / FILE_NAME
         writer = resources.enter_context(closing(RetryingWorker(path, partial(open_database, state, check=True))))
@@ -73,8 +90,26 @@ class ServerProcess:
         )
         self._demand = demand = Demand(plant, address_space.tags, self._scan, core.is_monitored)
         core.application = RequestHandler(core.space, address_space.tags, router, address_space.methods, past, demand)
+        self._serve_commissioning(router)
         await self._authenticator.read_users()
         await address_space.load()
+
+    def _serve_commissioning(self, router: OrderRouter) -> None:
+        programs, scan, tags, storage = self.programs, self._scan, self.address_space.tags, self._storage
+        programs.on_change = self._follow_change
+        self._traces = Traces(programs, scan, tags)
+        self._checkouts = Checkouts(programs, tags, self._demand, router, storage)
+        changes = OnlineChanges(programs, scan, tags, router, storage, self._slips_in)
+        for tool in (SequenceView(programs, scan, tags, self._demand), self._traces, changes, self._checkouts):
+            for machine in self._plant.machines:
+                tool.serve(self.address_space.methods, machine)
+        for owner in (SYSTEM, *self._plant.machines):
+            tags.add_own(owner, programs.own_tags(owner))
+
+    async def _follow_change(self, machine: Machine, unit: Unit) -> None:
+        await self.address_space.declare_anew(machine, unit)
+        self._demand.find_tags()
+        self._demand.tell_scan()
 
     async def run(self, supervision: Supervision) -> None:
         url = self._plant.server.url
@@ -86,13 +121,15 @@ class ServerProcess:
         log.info("serving", url=url, certificate=self._identity.certificate.thumbprint)
         async with asyncio.TaskGroup() as group:
             jobs = self._scan.run(), self._storage.run(), self._historian.run(), self._review(), heap.keep_trimming()
-            tasks = [group.create_task(job) for job in (*jobs, self._send_heartbeats(supervision))]
+            watches = self._send_heartbeats(supervision), self.programs.watch_files()
+            tasks = [group.create_task(job) for job in (*jobs, *watches)]
             supervision.ready()
             await supervision.stopping.wait()
             if self._scan.connected:
                 await asyncio.sleep(_LAST_MESSAGE_S)
             for task in tasks:
                 task.cancel()
+        self._traces.review(unread_s=0)
         await self._storage.close()
         await self._historian.save()
         await self.server.stop()
@@ -108,6 +145,8 @@ class ServerProcess:
         """A user who is removed or changed, and a client that is no longer trusted, lose their sessions."""
         while True:
             await asyncio.sleep(_REVIEW_EVERY_S)
+            await self._checkouts.review()
+            self._traces.review()
             self._demand.review()
             await self.address_space.review()
             await self._authenticator.read_users()
@@ -123,7 +162,10 @@ class ServerProcess:
             hand_over(self._socket, {})
             self._demand.tell_scan()
         self._storage.add(message.get("retained", {}), message.get("events", ()))
+        if "versions" in message:
+            await self.programs.follow(message["versions"])
         await self.address_space.receive(message)
+        self._checkouts.observe()
 
     async def _lose_scan(self) -> None:
         log.warning("the scan has gone")
@@ -163,7 +205,9 @@ def _identity(plant: Plant) -> Identity:
 def _serve_metrics(plant: Plant, where: MetricsSettings, address_space: AddressSpace, resources: ExitStack) -> None:
     from controller.server.monitoring import Monitor, monitoring
 
-    monitor = Monitor(plant, address_space.tags.value, lambda: address_space.storage_trouble)
+    monitor = Monitor(
+        plant, address_space.tags.value_if_any, lambda: address_space.storage_trouble, address_space.conditions.of
+    )
     try:
         resources.enter_context(monitoring(monitor, where.host, where.port))
     except OSError as error:
@@ -171,11 +215,15 @@ def _serve_metrics(plant: Plant, where: MetricsSettings, address_space: AddressS
         raise CannotStart(f"Cannot serve metrics on {where.host}:{where.port}: {error.strerror}. {remedy}") from None
 
 
-async def run_server(supervision: Supervision, plant: Plant, socket: Path) -> None:
+async def run_server(
+    supervision: Supervision, plant: Plant, socket: Path, first: dict[str, Version], slips_in: str
+) -> None:
     heap.return_large_blocks()
+    accepted = AcceptedVersions(socket, first)
+    plant, _ = accepted.in_place(plant)
     with ExitStack() as resources:
         try:
-            process = ServerProcess(plant, socket, resources)
+            process = ServerProcess(plant, socket, resources, accepted, slips_in)
             await process.build()
         except StoreError as error:
             raise CannotStart(str(error)) from None

@@ -3,13 +3,14 @@
 import asyncio
 import json
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from controller.core.orders import Answer, Order
+from controller.core.orders import Answer, Order, Refused
 from controller.runtime.server_link import LONGEST_MESSAGE
 
 #: The heartbeat changes with every scan, so silence for this long means that the scan hangs.
@@ -20,6 +21,23 @@ _RECONNECT_S = 0.05
 
 class ScanUnavailable(Exception):
     pass
+
+
+class JobEnded(Refused):
+    """The scan has no more parts to give."""
+
+
+class Job:
+    """One of `controller.runtime.jobs`, as it is going on."""
+
+    def __init__(self) -> None:
+        self.inbox: asyncio.Queue[Any] = asyncio.Queue()
+
+    async def next_part(self) -> Any:
+        """Raises `JobEnded`, `Refused` or `ScanUnavailable`."""
+        if isinstance(part := await self.inbox.get(), Exception):
+            raise part
+        return part
 
 
 class ScanLink:
@@ -35,6 +53,7 @@ class ScanLink:
         self._scan: asyncio.StreamWriter | None = None
         self._numbers = count(1)
         self._unanswered: dict[int, asyncio.Future[Answer | None]] = {}
+        self._jobs: dict[int, Job] = {}
 
     @property
     def connected(self) -> bool:
@@ -58,6 +77,8 @@ class ScanLink:
                 for waiting in self._unanswered.values():
                     if not waiting.done():
                         waiting.set_result(None)
+                for job in self._jobs.values():
+                    job.inbox.put_nowait(ScanUnavailable())
                 await self._on_loss()
             await asyncio.sleep(_RECONNECT_S)
 
@@ -74,6 +95,28 @@ class ScanLink:
         if not waiting.done() or (answer := waiting.result()) is None:
             raise ScanUnavailable
         return answer
+
+    @contextmanager
+    def job(self, machine: str, name: str, **arguments: Any) -> Iterator[Job]:
+        """It is ended with the block."""
+        if self._scan is None:
+            raise ScanUnavailable
+        number = next(self._numbers)
+        self._jobs[number] = Job()
+        self.send({"number": number, "machine": machine, "job": name, "arguments": arguments})
+        try:
+            yield self._jobs[number]
+        finally:
+            del self._jobs[number]
+            self.send({"end": number})
+
+    async def result_of(self, machine: str, name: str, **arguments: Any) -> list[Any]:
+        """All of a job's parts. Raises `Refused` or `ScanUnavailable`."""
+        parts = []
+        with self.job(machine, name, **arguments) as job, suppress(JobEnded):
+            while True:
+                parts.append(await job.next_part())
+        return parts
 
     def watch(self, names: dict[str, list[str]]) -> asyncio.Future[Answer | None]:
         """Names the tags on demand that are being watched, by machine. The scan answers with their values."""
@@ -92,6 +135,10 @@ class ScanLink:
 
     async def _receive(self, message: dict[str, Any]) -> None:
         await self._on_message(message)
+        ends = [(number, Refused(why) if why else JobEnded()) for number, why in message.get("ended", ())]
+        for number, part in (*message.get("parts", ()), *ends):
+            if job := self._jobs.get(number):
+                job.inbox.put_nowait(part)
         for number, refusal, invalid in message.get("answers", ()):
             if waiting := self._unanswered.get(number):
                 waiting.set_result(Answer(refusal, invalid))

@@ -11,6 +11,7 @@ from hmi.extension.containment import show_contained
 from hmi.extension.installed import attached_to, learn_extensions
 from hmi.frame import path_of
 from hmi.pages import diagnostics, maintenance, manual, operate, recipes
+from hmi.pages.commissioning import tab as commissioning
 from hmi.screen import Screen, View
 from hmi.widgets import box, link, restyle, text
 
@@ -52,6 +53,8 @@ async def show(screen: Screen) -> None:
 
     screen.paint(follow_restart)
     tabs = _tabs(attached.tabs)
+    if "Commissioning.Version" in machine.tags:
+        tabs.setdefault(commissioning.PATH, ("Commissioning", commissioning.show))
     here = wanted.get("tab", "") if wanted.get("tab") in tabs else ""
     with box("tabs", "nav"):
         links = {

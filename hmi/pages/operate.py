@@ -6,6 +6,7 @@ from hmi.commands import COMMANDS, HALTS, next_command
 from hmi.display.picture import picture
 from hmi.frame import state_of, top_priority, trouble_of
 from hmi.pages.actions import action_keys
+from hmi.pages.commissioning.change import edited_files
 from hmi.pages.overview import rate
 from hmi.pages.steps import active_steps
 from hmi.screen import Screen, View
@@ -69,3 +70,5 @@ def _standing(screen: Screen, view: View) -> None:
         screen.paint(lambda: restyle(alarm, f"now {top_priority(view)}"))
         live(screen, view, "Remedy", advice, "advice")
         active_steps(screen, view)
+        if "Commissioning.EditedFiles" in view.machine.tags:
+            live(screen, view, "Commissioning.EditedFiles", partial(edited_files, screen, view), "now low")

@@ -1,9 +1,9 @@
 // What the browser must do for itself, because it matters most when the HMI's server cannot be reached.
 window.takt = (() => {
-  const STALE_MS = 2000, JOG_MS = 80, TOUCH_MS = 5000;
+  const STALE_MS = 2000, JOG_MS = 80, TOUCH_MS = 5000, ZOOM_BAR_PX = 40;
   // One by one, because a disabled fieldset would take Stop and Abort with it.
   const CONTROLS = ".controls :is(button, input, select, textarea):not(.halts)";
-  let beat = null, beatAt = performance.now(), touchedAt = 0, jog = null, unheard = null;
+  let beat = null, beatAt = performance.now(), touchedAt = 0, jog = null, unheard = null, pressedAtX = 0;
   const isStale = () => performance.now() - beatAt > STALE_MS;
 
   function watch() {
@@ -38,8 +38,20 @@ window.takt = (() => {
     });
   }
 
+  addEventListener("pointerdown", (event) => (pressedAtX = event.clientX), true);
+
   return {
     letGo,
+    // Where a trace was touched, in seconds. A drag pans it, and the bar at its top zooms it.
+    timeAt(emit, event, id) {
+      const chart = getElement(id).chart, box = chart.getDom().getBoundingClientRect();
+      if (Math.abs(event.clientX - pressedAtX) > 4 || event.clientY - box.top < ZOOM_BAR_PX) return;
+      emit(chart.convertFromPixel({ xAxisIndex: 0 }, event.clientX - box.left));
+    },
+    savePicture(id, download) {
+      const href = getElement(id).chart.getDataURL({ backgroundColor: "#fff", pixelRatio: 2 });
+      Object.assign(document.createElement("a"), { href, download }).click();
+    },
     // A press carries the last beat that this browser saw, by which the server knows one that was held up.
     press: (emit) => isStale() || emit(beat),
     // The socket keeps what is sent while it knows that it is down, but loses what went into a dead connection.

@@ -40,12 +40,17 @@ class Lane:
 class Chart:
     """Call `sample` after each scan that is to be shown."""
 
-    def __init__(self, logic: type[Logic], tags: Mapping[str, Tag], now: Callable[[], float]) -> None:
+    def __init__(self, logic: type[Logic] | None, tags: Mapping[str, Tag], now: Callable[[], float]) -> None:
+        """The logic chooses the lanes. Without one, each tag has its own."""
         self._now = now
-        self._steps = tags.get("Steps")
+        self._ends_s = 0.0
+        self._steps = tags.get("Steps") if logic else None
         self._branches: dict[str, Lane] = {}
         self._branch_steps: dict[str, str] = {}
         self._above_branches = ""
+        if logic is None:
+            self.lanes = [Lane(name, tag) for name, tag in tags.items()]
+            return
         self.lanes = [
             Lane(label, tags[name]) for label, name in (("state", "StateName"), ("step", "Step")) if name in tags
         ]
@@ -56,7 +61,6 @@ class Chart:
                 self.lanes.append(Lane(name, tag, _OUTPUT if isinstance(signals[name], Output) else _INPUT))
             elif tag := tags.get(f"Values.{name}"):
                 self.lanes.append(Lane(name, tag))
-        self._ends_s = 0.0
 
     def sample(self) -> None:
         now = self._ends_s = self._now()
@@ -96,7 +100,7 @@ class Chart:
         heights = [lane.height for lane in self.lanes]
         figure = Figure(figsize=(_WIDTH_IN, 1.3 + _ROW_IN * sum(heights)), layout="constrained")
         figure.suptitle(title, x=0.01, ha="left", fontsize=12, parse_math=False)
-        all_axes = figure.subplots(len(self.lanes), sharex=True, height_ratios=heights)
+        all_axes = figure.subplots(len(self.lanes), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         begins_s, ends_s = self.lanes[0].times[0] - zero_s, self._ends_s - zero_s
         alarms = [(t_s - zero_s, name) for t_s, name in marks if begins_s <= t_s - zero_s <= ends_s]
         for axes, lane in zip(all_axes, self.lanes, strict=True):
@@ -107,7 +111,8 @@ class Chart:
             place: dict[str, Any] = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
             all_axes[0].annotate(name, (at_s, 1), (2, 3 + 10 * (row % 2)), color=_ALARM, fontsize=9, **place)
         all_axes[-1].set_xlim(begins_s, max(ends_s, begins_s + 0.01))
-        all_axes[-1].set_xlabel("seconds   (blue: inputs; orange: outputs; grey: the logic's own values)")
+        colours = "   (blue: inputs; orange: outputs; grey: the logic's own values)"
+        all_axes[-1].set_xlabel("seconds" + colours * any(lane.colour != _VALUE for lane in self.lanes))
         figure.savefig(path, dpi=110)
 
 
@@ -129,6 +134,19 @@ def chart_of_replay(replay: Replay, logic: type[Logic]) -> Chart:
                 name, TYPE_OF_KIND[signal.kind], "", read, unit=signal.unit, quality=its_quality
             )
     return Chart(logic, tags, lambda: replay.now)
+
+
+def chart_of_trace(columns: Sequence[Mapping[str, str]], rows: Sequence[Sequence[Any]]) -> Chart:
+    """Each row is a time, and then a value or None for each column."""
+    types, row = {"digital": DataType.BOOLEAN, "number": DataType.DOUBLE, "text": DataType.STRING}, list(rows[0])
+    tags = {
+        each["name"]: Tag(each["name"], types[each["kind"]], "", partial(row.__getitem__, place), unit=each["unit"])
+        for place, each in enumerate(columns, 1)
+    }
+    chart = Chart(None, tags, lambda: row[0])
+    for row[:] in rows:
+        chart.sample()
+    return chart
 
 
 def _label(axes: "Axes", text: str, at_s: float, room_in: float, height: float) -> None:

@@ -9,6 +9,8 @@ from controller.core.orders import Event, Scalar
 from controller.core.packml import ABORT_STATES
 from controller.core.signals import Quality, Signal
 from controller.plant.problems import choose_from
+from controller.runtime.online_change import Change, make_change
+from controller.runtime.succession import Succession
 from controller.runtime.tags import DataType
 from sim_hardware.bench.rig import Rig, WriteRefused
 from sim_hardware.bench.timetable import TimedFault
@@ -55,6 +57,19 @@ class VirtualRig(Rig):
         for name in bypassed:
             self.bypass(name)
         self.plant.tick()
+
+    def change_online(self, change: Change) -> Succession:
+        """Scan until another version of its program has taken over. The plant must be recording. Raises `Refused`."""
+        pieces = make_change(self.plant.scan, change, "bench")
+        try:
+            while True:
+                next(pieces)
+                self.plant.tick()
+        except StopIteration as end:
+            succession: Succession = end.value[0]
+            self.plant.tags[self.name] = end.value[1]
+        self._find_controller()
+        return succession
 
     @property
     def faults(self) -> list[str]:

@@ -94,7 +94,7 @@ def test_prometheus_sees_a_lost_device_and_the_abort_that_follows(service):
 
 
 def test_with_no_scan_and_a_full_disk_only_that_is_reported():
-    monitor = Monitor(load_plant(SHIPPED_PLANT).only("feeder"), lambda owner, tag: None, lambda: "the disk is full")
+    monitor = Monitor(load_plant(SHIPPED_PLANT).only("feeder"), lambda owner, tag: None, lambda: "the disk is full", {})
     assert monitor.troubles() == ["the scan is not running", "data cannot be stored: the disk is full"]
     shown = {sample.name: sample.value for family in monitor.collect() for sample in family.samples}
     assert shown == {"taktline_scan_up": 0, "taktline_storage_up": 0}
@@ -102,7 +102,7 @@ def test_with_no_scan_and_a_full_disk_only_that_is_reported():
 
 @pytest.mark.parametrize("path", ["/health", "/metrics"])
 async def test_a_hung_server_does_not_pass_its_last_values_off_as_live(monkeypatch, path):
-    monitor, port = Monitor(load_plant(SHIPPED_PLANT).only("feeder"), lambda owner, tag: 1, str), free_port()
+    monitor, port = Monitor(load_plant(SHIPPED_PLANT).only("feeder"), lambda owner, tag: 1, str, {}), free_port()
 
     def get():
         with build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}{path}", timeout=60) as reply:
@@ -170,7 +170,7 @@ def test_a_second_controller_is_kept_out_of_the_state_folder(service):
 
 
 def test_a_second_controller_is_kept_off_a_serial_port(service, taktline, tmp_path, monkeypatch):
-    monkeypatch.setattr("taktline.run.controller_parts", lambda plant: pytest.fail("it was let in"))
+    monkeypatch.setattr("taktline.run.controller_parts", lambda plant, **_: pytest.fail("it was let in"))
     move_to_free_ports(service.plant.path, tmp_path / "plant.yaml")
     (tmp_path / "ports").symlink_to(service.folder / "ports")
     done = taktline("run", tmp_path)

@@ -122,6 +122,11 @@ def test_each_refusal_and_each_alarm_detail_that_machines_share_has_its_spanish(
     assert_translated(catalogue_of("es"), set(passed_to(places, nodes)))
 
 
+def test_the_checkouts_questions_and_findings_have_their_spanish():
+    nodes = nodes_in(CONTROLLER / "commissioning/checkout")
+    assert_translated(spanish(), set(passed_to({"Question": [0], "Finding": [1], "Refused": [0]}, nodes)))
+
+
 @pytest.mark.parametrize(
     ("machine", "fault"),
     [("feeder", "estop"), ("feeder", "link_down"), ("packer", "drive_trip"), ("rinser", "drive_trip")],

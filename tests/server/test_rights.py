@@ -17,7 +17,7 @@ ROLES = ["anonymous", "viewer", "operator", "engineer"]
 #: The least role for each. In this plant, an anonymous client is a viewer.
 TAGS = {
     **dict.fromkeys(["Command", "Mode", "Recipe", "Jog", "Acknowledge", "Actions", "Speed"], "operator"),
-    **dict.fromkeys(["Parameters", "RecipeBook", "Force", "Shelve"], "engineer"),
+    **dict.fromkeys(["Parameters", "RecipeBook", "Force", "Shelve", "Commissioning"], "engineer"),
 }
 METHODS = {
     **dict.fromkeys(["Production", "Journal", "WhoAmI"], "anonymous"),
@@ -25,6 +25,10 @@ METHODS = {
     **dict.fromkeys(["ToComplete", "SetUnitMode", "SetMachSpeed", "SetProduct", "SignOff"], "operator"),
     **dict.fromkeys(["Acknowledge", "AddComment"], "operator"),
     **dict.fromkeys(["SetParameter", "TimedShelve", "OneShotShelve", "Unshelve"], "engineer"),
+    **dict.fromkeys(
+        ["Why", "Program", "StartTrace", "ReadTrace", "EndTrace", "Checkout", "CheckoutReport"], "anonymous"
+    ),
+    **dict.fromkeys(["CheckChange", "MakeChange"], "engineer"),
 }
 USELESS = {
     Type.Int32: [-1, 2**31 - 1],
@@ -197,7 +201,7 @@ async def test_each_method_refuses_every_lesser_role_and_then_the_wrong_argument
         assert await tries.call("engineer", own("rinser.Counts"), method, []) == "BadMethodInvalid"
         for declared in await tries.clients["engineer"].get_node(method).get_properties():
             if (await declared.read_browse_name()).Name == "InputArguments":
-                wrong = [Variant(True)] * len(await declared.read_value())
+                wrong = [Variant(b"1")] * len(await declared.read_value())
                 assert await tries.call("engineer", owner, method, wrong) == "BadInvalidArgument", method
                 assert await tries.call("engineer", owner, method, wrong[1:]) == "BadArgumentsMissing", method
 

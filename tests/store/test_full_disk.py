@@ -86,7 +86,8 @@ def test_an_entry_that_can_never_be_stored_holds_up_no_other(tmp_path):
 
 def test_the_scans_socket_finds_a_place_when_no_temporary_file_can_be_written(tmp_path):
     code = """import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+from controller.plant import SHIPPED_PLANT, load_plant
 from controller.runtime.parts import controller_parts
-with controller_parts(None) as parts: print(parts[0].arguments[1].parent.is_dir())"""
+with controller_parts(load_plant(SHIPPED_PLANT)) as parts: print(parts[0].arguments[1].parent.is_dir())"""
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     assert subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) == "True\n"

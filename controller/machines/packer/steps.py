@@ -38,6 +38,7 @@ CYCLE_STEPS = (
         branches=((Indexer.lamps_at_heads, Cycle.STROKE), (Indexer.run_out_blocked, Cycle.WAIT_FOR_ROOM)),
         until=Indexer.lamps_and_room,
         then=Cycle.INDEX,
+        safe_to_wait=True,
     ),
     Step(
         Cycle.INDEX,
@@ -94,6 +95,7 @@ STROKE_STEPS = (
         branches=((Station.vacuum_before_grip, Stroke.VACUUM_STUCK), (Station.open_before_draw, Stroke.CHECK_STUCK)),
         until=Station.bar_is_up,
         then=Stroke.GRIP,
+        safe_to_wait=True,
     ),
     Step(
         Stroke.GRIP,
@@ -128,6 +130,7 @@ STROKE_STEPS = (
         then=Stroke.PUSH,
         timeout="proof_timeout_s",
         otherwise=Stroke.NOT_OPEN,
+        safe_to_wait=True,
     ),
     Step(
         Stroke.PUSH,
@@ -137,7 +140,14 @@ STROKE_STEPS = (
         until=Station.pusher_is_out,
         then=Stroke.RETURN,
     ),
-    Step(Stroke.RETURN, "the pusher to come home", do=Station.go_home, until=Station.all_home, then=Stroke.PACKED),
+    Step(
+        Stroke.RETURN,
+        "the pusher to come home",
+        do=Station.go_home,
+        until=Station.all_home,
+        then=Stroke.PACKED,
+        safe_to_wait=True,
+    ),
     Step(Stroke.PACKED, do=Station.mark_packed, until=Station.all_home, then=Stroke.HOME),
     Step(
         Stroke.MISSED,

@@ -56,6 +56,11 @@ class Condition:
     #: A client may answer any recent event since the alarm was last raised.
     event_ids: deque[bytes] = field(default_factory=lambda: deque(maxlen=20))
 
+    @property
+    def holders(self) -> tuple[ua.NodeId, ua.NodeId]:
+        """The objects that have its methods: itself, and its ShelvingState."""
+        return self.node, _field_node(self, "ShelvingState")
+
 
 def alarms_of(machine: Machine) -> dict[str, Alarm]:
     """Also those of the unit that stands in for it, if it cannot be built."""
@@ -82,11 +87,30 @@ class Conditions:
             )
             self.of[machine] = {}
             for name, alarm in its_alarms.items():
-                facts = {**_AT_REST, "message": alarm.text}
-                condition = Condition(machine, name, alarm, own(f"{machine}.Conditions.{name}"), facts, time.time())
-                self.of[machine][name] = condition
-                condition.event = self.event_of(machine, name, condition.time, facts)
-                self._build(condition, folder)
+                self._add(machine, name, alarm)
+
+    async def declare_anew(self, machine: Machine) -> tuple[list[Condition], list[Condition]]:
+        """After an online change. Returns those that are new, and those that have gone."""
+        alarms, conditions = alarms_of(machine), self.of[machine.name]
+        gone = [each for name, each in conditions.items() if name not in alarms]
+        for condition in gone:
+            if condition.event["Retain"].Value:
+                await self.change(machine.name, condition.name, time.time(), {**condition.facts, **_AT_REST})
+            self._space.remove(conditions.pop(condition.name).node)
+        for name, condition in conditions.items():
+            before, condition.alarm = condition.alarm, alarms[name]
+            if _declaration(before) != _declaration(alarms[name]):
+                message = condition.facts["message"].replace(before.text, alarms[name].text, 1)
+                await self.change(machine.name, name, time.time(), {**condition.facts, "message": message})
+        return [self._add(machine.name, name, alarm) for name, alarm in alarms.items() if name not in conditions], gone
+
+    def _add(self, machine: str, name: str, alarm: Alarm) -> Condition:
+        facts = {**_AT_REST, "message": alarm.text}
+        condition = Condition(machine, name, alarm, own(f"{machine}.Conditions.{name}"), facts, time.time())
+        self.of[machine][name] = condition
+        condition.event = self.event_of(machine, name, condition.time, facts)
+        self._build(condition, own(f"{machine}.Conditions"))
+        return condition
 
     async def catch_up(self, alarms: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> None:
         """With how a scan that has just greeted us says that they stand."""
@@ -180,6 +204,10 @@ class Conditions:
                     reference=part if path in _KINDS else standard("HasProperty"),
                     kind=standard(_KINDS.get(path, "PropertyType")),
                 )
+
+
+def _declaration(alarm: Alarm) -> tuple[object, ...]:
+    return alarm.text, alarm.cause, alarm.remedy, alarm.priority
 
 
 def _field_node(condition: Condition, path: str) -> ua.NodeId:

@@ -14,7 +14,7 @@ from controller.server.commands.methods import Argument, Method, Methods
 from controller.server.commands.orders import Denied, OrderRouter, role_for
 from controller.server.stack.application import Caller
 from controller.server.stack.items import Items
-from controller.server.stack.space import Space, own, standard
+from controller.server.stack.space import Space, standard
 from controller.store.users import Role
 
 _Codes, _Type = ua.StatusCodes, ua.VariantType
@@ -42,6 +42,10 @@ class ConditionMethods:
             Method("ResendData", Role.VIEWER, self._resend, [_SUBSCRIPTION]),
         ):
             methods.bind(standard("Server"), standard(f"Server_{method.name}"), method)
+        for machine in self._conditions.machines:
+            self.bind_conditions(self._conditions.of[machine].values(), space, methods)
+
+    def bind_conditions(self, conditions: Iterable[Condition], space: Space, methods: Methods) -> None:
         table = (
             ("AcknowledgeableConditionType", "Acknowledge", Verb.ACKNOWLEDGE, self._acknowledge, _ON_AN_EVENT),
             ("ConditionType", "AddComment", Verb.COMMENT, self._add_comment, _ON_AN_EVENT),
@@ -55,17 +59,14 @@ class ConditionMethods:
             ("ShelvedStateMachineType", "OneShotShelve", Verb.SHELVE, self._shelve_once, ()),
             ("ShelvedStateMachineType", "Unshelve", Verb.SHELVE, self._unshelve, ()),
         )
-        for machine in self._conditions.machines:
-            for condition in self._conditions.of[machine].values():
-                for kind, name, verb, run, inputs in table:
-                    node = standard(f"{kind}_{name}")
-                    method = Method(name, role_for(verb), partial(run, condition), inputs, machine=machine)
-                    holder = (
-                        own(f"{condition.node.Identifier!s}.ShelvingState") if verb is Verb.SHELVE else condition.node
-                    )
-                    space.refer(holder, standard("HasComponent"), node, both_ways=False)
-                    for target in {holder, condition.node}:
-                        methods.bind(target, node, method)
+        for condition in conditions:
+            for kind, name, verb, run, inputs in table:
+                node = standard(f"{kind}_{name}")
+                method = Method(name, role_for(verb), partial(run, condition), inputs, machine=condition.machine)
+                holder = condition.holders[verb is Verb.SHELVE]
+                space.refer(holder, standard("HasComponent"), node, both_ways=False)
+                for target in {holder, condition.node}:
+                    methods.bind(target, node, method)
 
     def _items_of(self, caller: Caller, subscription: int) -> Items:
         items = dict(self._all_items()).get(subscription)

@@ -1,6 +1,6 @@
 """OPC UA methods: each is declared with its role and its arguments, and is called only with both in order."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,6 +82,9 @@ class Methods:
         self.roles[node] = method.role
         if method.is_slow:
             self.slow.add(node)
+
+    def unbind(self, owners: Collection[ua.NodeId]) -> None:
+        self._bound = {pair: method for pair, method in self._bound.items() if pair[0] not in owners}
 
     def is_free(self, owner: ua.NodeId, name: str) -> bool:
         return name not in HALTS and own(f"{owner.Identifier!s}.{name}") not in self._space.nodes

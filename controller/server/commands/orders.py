@@ -16,6 +16,7 @@ from controller.store.users import Role
 
 _Codes = ua.StatusCodes
 _FOR_ENGINEERS = frozenset({Verb.PARAMETER, Verb.PARAMETERS, Verb.RECIPES, Verb.FORCE, Verb.SHELVE})
+_FOR_ENGINEERS |= {Verb.SINGLE_STEP, Verb.NEXT_STEP, Verb.CHECKOUT}
 _EDITS = frozenset({Verb.PARAMETER, Verb.PARAMETERS, Verb.RECIPE, Verb.RECIPES})
 _STORED = _EDITS | {Verb.ACTION}
 #: These too are on the disk before they are confirmed, but a disk that fails does not stand in their way.

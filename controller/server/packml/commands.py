@@ -33,7 +33,7 @@ def _as_parameter(single: float) -> float | int:
 
 class Commands:
     def __init__(self, machine: Machine, tags: PlainTags, router: OrderRouter) -> None:
-        self._machine = machine
+        self.machine = machine
         self._tags = tags
         self._router = router
 
@@ -49,10 +49,10 @@ class Commands:
         if declared.name not in offered:
             return None
         verb, run = offered[declared.name]
-        return Method(declared.name, role_for(verb), run, declared.inputs, machine=self._machine.name, orders=True)
+        return Method(declared.name, role_for(verb), run, declared.inputs, machine=self.machine.name, orders=True)
 
     async def _order(self, verb: Verb, caller: Caller, value: Scalar) -> None:
-        await self._router.order(caller, self._machine.name, Order(verb, value, "", caller.client))
+        await self._router.order(caller, self.machine.name, Order(verb, value, "", caller.client))
 
     async def _command(self, command: Command, caller: Caller, parameters: Sequence[Any] | None = None) -> None:
         if parameters:
@@ -66,7 +66,7 @@ class Commands:
     async def _set_product(self, caller: Caller, products: Sequence[PackMLProductDataType] | None) -> None:
         if not products or len(products) > 1:
             raise Denied(_Codes.BadInvalidArgument)
-        book = json.loads(self._tags.value(self._machine.name, "RecipeBook") or "{}")
+        book = json.loads(self._tags.value(self.machine.name, "RecipeBook") or "{}")
         number = products[0].ProductID
         name = next((name for name, recipe in book.items() if recipe["product_id"] == number), f"ProductID {number}")
         await self._order(Verb.RECIPE, caller, name)
@@ -74,6 +74,6 @@ class Commands:
     async def _set_parameters(self, caller: Caller, descriptors: Sequence[PackMLDescriptorDataType] | None) -> None:
         if not descriptors:
             raise Denied(_Codes.BadInvalidArgument)
-        by_id = dict(enumerate(numeric_parameters(self._machine), start=1))
+        by_id = dict(enumerate(numeric_parameters(self.machine), start=1))
         values = {each.Name or by_id.get(each.ID, f"ID {each.ID}"): _as_parameter(each.Value) for each in descriptors}
         await self._order(Verb.PARAMETERS, caller, json.dumps(values))

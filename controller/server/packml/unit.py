@@ -49,6 +49,12 @@ class PackMLUnit:
             model.UNIT, "", space.add(ua.NodeClass.Object, own(self._root), own_name(machine.name), *place)
         )
 
+    async def declare_anew(self, machine: Machine) -> None:
+        """After an online change."""
+        self.values.machine = self._commands.machine = machine
+        await self.show({path: value for path, value in self.values.fixed().items() if value != self._fixed[path]})
+        self._fixed = self.values.fixed()
+
     async def follow(self, changed_tags: Iterable[str]) -> None:
         names = tuple(changed_tags)
         for beginnings, values_of in self.values.groups:

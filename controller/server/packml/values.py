@@ -39,10 +39,9 @@ Values = dict[str, Any]
 
 class UnitValues:
     def __init__(self, machine: Machine, tag: Callable[[str], Any], conditions: Mapping[str, Condition]) -> None:
-        self._machine = machine
+        self.machine = machine
         self._tag = tag
         self._conditions = conditions
-        self._parameters = numeric_parameters(machine)
         #: By alarm: when it was last raised, and when acknowledged.
         self._times: dict[str, list[Any]] = {}
         self._history: deque[PackMLAlarmDataType] = deque(maxlen=ALARMS_REMEMBERED)
@@ -60,7 +59,7 @@ class UnitValues:
     def fixed(self) -> Values:
         values: Values = {
             "PackMLVersion": "TR88.00.02-2015",
-            "TagID": self._machine.name,
+            "TagID": self.machine.name,
             "Status.UnitSupportedModes": packml(model.MODES),
             "Admin.AlarmHistoryExtent": ALARMS_REMEMBERED,
             "Admin.StopReasonExtent": 1,
@@ -156,7 +155,7 @@ class UnitValues:
         }
 
     def _settings(self) -> Values:
-        parameters = {name: self._tag(f"Parameters.{name}") for name in self._parameters}
+        parameters = {name: self._tag(f"Parameters.{name}") for name in numeric_parameters(self.machine)}
         recipe, book = self._tag("Recipe"), json.loads(self._tag("RecipeBook") or "{}")
         in_use = [book[recipe]] if recipe in book else []
         products = [PackMLProductDataType(ua.Int32(e["product_id"]), _descriptors(e["values"])) for e in in_use]

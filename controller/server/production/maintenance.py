@@ -33,7 +33,7 @@ def _is_a_sign_off(data: dict[str, Any]) -> bool:
 class Maintenance:
     def __init__(self, machine: Machine, tags: PlainTags, storage: Storage) -> None:
         self._machine = machine.name
-        self._tasks = machine.logic.MAINTENANCE
+        self.tasks = machine.logic.MAINTENANCE
         self._tags = tags
         self._storage = storage
         self._signed: dict[str, dict[str, Any]] = {}
@@ -59,7 +59,7 @@ class Maintenance:
         if (wear := self._wear()) is None:
             return
         standing = []
-        for name, task in self._tasks.items():
+        for name, task in self.tasks.items():
             signed = self._signed.get(name) or self._record(name, wear, client="", note="its interval begins")
             signer = signed["data"].get("signed_by") or journal.user_of(signed["data"]["client"])
             if signed["time"] > journal.latest_time():
@@ -76,7 +76,7 @@ class Maintenance:
         self._standing = standing
 
     async def _sign_off(self, caller: Caller, name: str, note: str | None) -> None:
-        if name not in self._tasks or len(note or "") > LONGEST_TEXT:
+        if name not in self.tasks or len(note or "") > LONGEST_TEXT:
             raise Denied(_Codes.BadOutOfRange)
         if (wear := self._wear()) is None:
             raise Denied(_Codes.BadNoCommunication)

@@ -118,6 +118,19 @@ class Space:
             dimensions=(len(value.Value),) if value and value.is_array else (),
         )
 
+    def remove(self, node: ua.NodeId) -> None:
+        """One of our own, with its components and properties. A client that monitors it is told that it has gone."""
+        for child in self.children(node):
+            if child.NodeId.NamespaceIndex == OWN_INDEX:
+                self.remove(child.NodeId)
+        for link in self.nodes[node].references:
+            if not link.IsForward:
+                holder = self.nodes[link.NodeId]
+                holder.references = [each for each in holder.references if each.NodeId != node]
+        del self.nodes[node]
+        for tell in tuple(self._watchers.get(node, ())):
+            tell()
+
     def set_attribute(self, node: ua.NodeId, attribute: ua.AttributeIds, value: Any, kind: ua.VariantType) -> None:
         self.nodes[node].attributes[attribute] = holding(value, kind)
 

@@ -70,15 +70,15 @@ INDEX_STEPS = (
     Step(Index.DONE),
 )
 FILL_STEPS = (
-    Step(Fill.LOOK, branches=((lambda s: s.is_due(NOZZLE), Fill.LOWER),), lasts=0, then=Fill.DONE),
+    Step(Fill.LOOK, branches=((lambda s: s.is_due(NOZZLE), Fill.LOWER),), lasts=0, then=Fill.DONE, safe_to_wait=True),
     Step(Fill.LOWER, "the nozzle to come down", until=lambda s: s.nozzle.is_out, then=Fill.POUR),
     Step(Fill.POUR, "the dose", lasts="pour_s", then=Fill.DRIP),
-    Step(Fill.DRIP, "the last drop", do=lambda s: s.finish(NOZZLE), lasts=0.2, then=Fill.RAISE),
+    Step(Fill.DRIP, "the last drop", do=lambda s: s.finish(NOZZLE), lasts=0.2, then=Fill.RAISE, safe_to_wait=True),
     Step(Fill.RAISE, "the nozzle to rise", until=lambda s: s.nozzle.is_home, then=Fill.DONE),
     Step(Fill.DONE),
 )
 CAP_STEPS = (
-    Step(Cap.LOOK, branches=((lambda s: s.is_due(CAPPER), Cap.LOWER),), lasts=0, then=Cap.DONE),
+    Step(Cap.LOOK, branches=((lambda s: s.is_due(CAPPER), Cap.LOWER),), lasts=0, then=Cap.DONE, safe_to_wait=True),
     Step(Cap.LOWER, "the capper to come down", until=lambda s: s.capper.is_out, then=Cap.PRESS),
     Step(Cap.PRESS, "the cap to seat", lasts="press_s", then=Cap.SEATED),
     Step(Cap.SEATED, do=lambda s: s.finish(CAPPER), lasts=0, then=Cap.RAISE),
@@ -86,11 +86,11 @@ CAP_STEPS = (
     Step(Cap.DONE),
 )
 CHECK_STEPS = (
-    Step(Check.SETTLE, "the foam to settle", lasts=0.8, then=Check.DONE),
+    Step(Check.SETTLE, "the foam to settle", lasts=0.8, then=Check.DONE, safe_to_wait=True),
     Step(Check.DONE, do=lambda s: s.finish(CHECK, well=s.io.level_ok.on)),
 )
 CYCLE_STEPS = (
-    Step(Cycle.READY, until=Stations.may_index, then=Cycle.INDEX),
+    Step(Cycle.READY, until=Stations.may_index, then=Cycle.INDEX, safe_to_wait=True),
     Step(Cycle.INDEX, runs=INDEX_STEPS, then=Cycle.WORK, timeout="index_s", alarm=FillerAlarms.wheel),
     Step(Cycle.WORK, runs=(FILL_STEPS, CAP_STEPS, CHECK_STEPS), then=Cycle.READY, timeout=11, alarm=FillerAlarms.stuck),
 )

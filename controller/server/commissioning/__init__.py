@@ -1,0 +1,1 @@
+"""The commissioning tools as OPC UA methods, under `MACHINE.Commissioning`."""
