@@ -141,9 +141,11 @@ def test_the_checkout_names_the_input_that_moved_instead_and_holds_an_output_to_
     panel.shows("tank_high · io.di22")
     skip_to("infeed")
     page.locator(".hold").hover()
+    place = page.locator(".hold").bounding_box()
     page.mouse.down()
     filler.wait_for(lambda: filler.read("Signals.infeed"))
     panel.shows("It has been on")
+    assert page.locator(".hold").bounding_box() == place
     page.mouse.up()
     filler.wait_for(lambda: not filler.read("Signals.infeed"))
     panel.press("Yes")

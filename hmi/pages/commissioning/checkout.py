@@ -47,9 +47,11 @@ class _Checkout:
         screen, t = self._screen, self._screen.t
         with panel(classes="scrolls fills question"):
             self._point, self._subject = text(classes="caption point"), text(classes="instruction")
-            self._text, self._seen = text(classes="advice"), text(classes="seen")
+            self._text = text(classes="advice")
             self._hold = text(t("Hold to switch it on"), "key hold", "button").props("type=button")
             screen.on_hold(self._hold, lambda is_held: self._act("hold" if is_held else "release"))
+            # Below the key, which would otherwise move away from under the finger that holds it.
+            self._seen = text(classes="seen")
             with box("keys") as self._by_number:
                 self._value = field(t("Value"), classes="long")
                 button(screen, "Enter", self._enter_number, self._why_not, "main")
