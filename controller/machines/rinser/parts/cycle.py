@@ -192,7 +192,7 @@ class Cycle:
 
     def at_speed(self) -> bool:
         carousel = self._carousel
-        return carousel.homed and carousel.setpoint_rpm >= 0.98 * self._line.wanted_rpm()
+        return carousel.setpoint_rpm >= 0.98 * self._line.wanted_rpm() and carousel.homed
 
     def blocked(self) -> bool:
         return self._line.blocked
