@@ -13,16 +13,19 @@ from controller.core.maintenance import Task
 from controller.core.packml import COMMANDS, WHEN_DONE, Command
 from controller.core.parameters import Parameters, Settings, bounds_of, unit_of
 from controller.core.signals import MachineSignals, Output, Signal, declared
+from controller.line.declarations import LineAlarms, LineParameters
 from controller.plant import SHIPPED_PLANT, Plant, load_plant
 from controller.plant.devices import DEVICE_SECTIONS, DEVICE_TYPES
 from controller.plant.links import PROTOCOLS
 from controller.plant.schema import (
     HistorySettings,
+    LineSettings,
     MachineSettings,
     MetricsSettings,
     PlantSettings,
     RealtimeSettings,
     ServerSettings,
+    TagWireSettings,
     WireSettings,
 )
 from controller.runtime.system_tags import SYSTEM, declared_tags
@@ -95,7 +98,12 @@ def settings_table(model: type[Settings], leave_out: type[BaseModel] = Settings)
         default = field.get_default(call_default_factory=True)
         shown = "(required)" if field.is_required() else _as_in_yaml(default)
         limits = f"{bounds[0]:.12g} to {bounds[1]:.12g} {unit_of(name)}".rstrip() if bounds else ""
-        return [f"`{name}`", shown, limits, f"{field.description}{' (plant file only)' if field.frozen else ''}"]
+        return [
+            f"`{field.alias or name}`",
+            shown,
+            limits,
+            f"{field.description}{' (plant file only)' if field.frozen else ''}",
+        ]
 
     names = [
         name for name, field in model.model_fields.items() if field.description and name not in leave_out.model_fields
@@ -234,6 +242,10 @@ def pages() -> Iterator[tuple[Path, dict[str, str]]]:
         + "".join(f"\n\n### {title}\n\n{settings_table(model)}" for title, model in DEVICE_SECTIONS.items()),
         "machine keys": settings_table(MachineSettings),
         "wire keys": settings_table(WireSettings),
+        "tag wire keys": settings_table(TagWireSettings),
+        "line keys": settings_table(LineSettings),
+        "line parameters": settings_table(LineParameters, Parameters),
+        "line alarms": alarm_table({k: v for k, v in declared(LineAlarms, Alarm).items() if k not in common_alarms}),
         "machine tags": tag_table("NAME", [t for n, t in next(iter(tags.values())).items() if not n.startswith(own)]),
         "system tags": tag_table(SYSTEM, system).replace(device, "DEVICE"),
     }

@@ -1,12 +1,20 @@
-"""Takes the README's picture of the HMI from a running demo: python -m docs.screenshot"""
+"""Takes the manual's pictures of the HMI from running demos: python -m docs.screenshot [packer] [line]"""
+
+import shutil
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
 
 from benchmarks.browsers import pages_of
 from benchmarks.processes import demo
 from controller.machines.catalog import MACHINE_TYPES
 from docs.marked import DOCS
-from sim_hardware.bench.wire_rig import WireRig
+from sim_hardware.bench.launch import launch
+from sim_hardware.bench.wire_rig import Connection, WireRig
 
-if __name__ == "__main__":
+
+def of_packer() -> None:
     with demo(hmi=True) as (folder, _, connection):
         rigs = {name: WireRig(connection, name) for name in MACHINE_TYPES}
         packer = rigs["packer"]
@@ -20,3 +28,24 @@ if __name__ == "__main__":
             page.locator(".banner .count").wait_for(state="detached")
             page.locator(".step").nth(1).wait_for()
             page.screenshot(path=DOCS / "hmi.png")
+
+
+def of_line() -> None:
+    """Half a minute into a stop of the filler."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(shutil.copytree(DOCS.parent / "examples/line", Path(name) / "line"))
+        with (
+            launch(folder / "plant.yaml", Path(name), idle=False, hmi=True) as launched,
+            closing(Connection(launched.endpoints, launched.login)) as connection,
+            pages_of(connection.endpoints["hmi"], ["/machine/bottling"]) as (page,),
+        ):
+            line = WireRig(connection, "bottling")
+            line.wait_for_good(12)
+            line.inject("filler:guard_open")
+            line.run(30)
+            page.screenshot(path=DOCS / "line.png")
+
+
+if __name__ == "__main__":
+    for picture in sys.argv[1:] or ("packer", "line"):
+        {"packer": of_packer, "line": of_line}[picture]()

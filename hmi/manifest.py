@@ -4,7 +4,7 @@ import json
 from typing import Any, Literal
 
 import structlog
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 log = structlog.get_logger()
 
@@ -16,6 +16,12 @@ class _Signal(BaseModel):
     forceable: Any
     device: str
     channel: str
+    source: str = Field("", alias="from")
+
+
+class _Line(BaseModel):
+    machines: list[str] = Field(max_length=50)
+    buffers: list[int]
 
 
 class _Alarm(BaseModel):
@@ -40,11 +46,12 @@ class _Manifest(BaseModel):
     file_parameters: dict[str, Any] = {}
     recipe: dict[str, dict[str, Any]] = {}
     maintenance: dict[str, dict[str, Any]] = {}
+    line: _Line | None = None
 
 
 def manifest_in(published: str, machine: str) -> dict[str, Any]:
     """A section that cannot be used is empty. The machine keeps its state, its values and its keys."""
-    empty = _Manifest().model_dump()
+    empty = _Manifest().model_dump(exclude_none=True)
     try:
         _Manifest.model_validate_json(published, strict=True)
         wrong = set()

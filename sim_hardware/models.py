@@ -1,11 +1,14 @@
 """Checks the physics, operators and emulators that a plant file names. The controller itself never loads them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
 
 from controller.plant import Plant, Problem
 from controller.plant.extensions import NotFound, imported
+from controller.plant.problems import Doubt
 from controller.plant.reading import problem_in
-from sim_hardware.catalog import constants_of, has_physics
+from sim_hardware.catalog import constants_of, has_physics, model_of
 from sim_hardware.devices.emulator import Emulator
 from sim_hardware.physics.constants import BadConstant
 
@@ -27,3 +30,16 @@ def missing_models(plant: Plant) -> Iterator[Problem]:
                 imported(device.EMULATOR, Emulator)
         except NotFound as error:
             yield problem_in(plant.path, ("devices", name, "type"), error.cause, error.remedy)
+
+
+def missing_handovers(plant: Plant) -> Iterator[Problem]:
+    for name, line in plant.lines.items():
+        for before, after in pairwise(line.machines):
+            with suppress(NotFound):
+                ends = ((before, "PASSES_PRODUCT"), (after, "TAKES_PRODUCT"))
+                if lacking := [
+                    (each, flag) for each, flag in ends if not getattr(model_of(plant.machines[each])[0], flag)
+                ]:
+                    cause = f"in the simulator no product passes from {before} to {after}, so each runs as if alone"
+                    remedy = f"Join {' and '.join(f'the physics of {each} by {flag}' for each, flag in lacking)}."
+                    yield Doubt(**vars(problem_in(plant.path, ("lines", name, "machines"), cause, remedy)))

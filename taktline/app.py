@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from taktline.backup import backup, restore
+from taktline.buffer import buffer
 from taktline.check import check
 from taktline.checkout import checkout
 from taktline.demo import demo
@@ -48,6 +49,7 @@ for command in (
     simulate,
     sweep,
     explore,
+    buffer,
     new,
     init,
     check,

@@ -12,9 +12,9 @@ def _finders() -> tuple[Callable[[Plant], Iterable[Problem]], ...]:
     from controller.plant.machine_extensions import slips_in_extensions
     from sim_hardware.bench.slips.catalogues import slips_in_catalogues
     from sim_hardware.bench.slips.rehearsal import slips_in_programs
-    from sim_hardware.models import missing_models
+    from sim_hardware.models import missing_handovers, missing_models
 
-    return missing_models, slips_in_programs, slips_in_extensions, slips_in_catalogues
+    return missing_models, missing_handovers, slips_in_programs, slips_in_extensions, slips_in_catalogues
 
 
 def errors_in_programs(plant: Plant) -> list[Problem]:
@@ -50,6 +50,7 @@ def check(path: PlantArgument) -> None:
     warnings = [*plant.warnings, *doubts]
     for warning in warnings:
         typer.echo(f"warning: {warning}")
-    signals = sum(len(machine.wires) for machine in plant.machines.values())
-    parts = [(len(plant.machines), "machine"), (len(plant.devices), "device"), (signals, "signal")]
+    signals, lines_in_it = sum(len(machine.setup.wired) for machine in plant.machines.values()), len(plant.lines)
+    parts = [*[(lines_in_it, "line")] * bool(lines_in_it), (len(plant.machines) - lines_in_it, "machine")]
+    parts += [(len(plant.devices), "device"), (signals, "signal")]
     typer.echo(f"{plant.path} is valid: {', '.join(_counted(*part) for part in [*parts, (len(warnings), 'warning')])}.")

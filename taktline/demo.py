@@ -34,7 +34,7 @@ def demo(
     with_hmi: Annotated[bool, typer.Option("--hmi/--no-hmi", help="Serve the web HMI too.")] = True,
     seed: Annotated[int, typer.Option(help="All of the plant's randomness follows from it.")] = 0,
 ) -> None:
-    """Run the four machines against the simulator, on this PC alone, until Ctrl-C."""
+    """Run the four machines, or the plant in --dir, against the simulator, on this PC alone, until Ctrl-C."""
     from hmi.settings import Settings
     from sim_hardware.bench.loopback import free_port, is_on_loopback, move_to_free_ports
     from sim_hardware.bench.sim_part import sim_part
@@ -102,7 +102,10 @@ class _Demo:
         self._display = self._display or asyncio.create_task(self._show())
 
     async def _show(self) -> None:
-        url, machine = self._plant.server.url, next(iter(self._plant.machines))
+        url, machine = (
+            self._plant.server.url,
+            next(name for name in self._plant.machines if name not in self._plant.lines),
+        )
         await _powered_up(self._plant)
         self._announced = True
         self._write_endpoints()

@@ -94,7 +94,19 @@ async def _read(client: "TagClient", machine: str | None) -> Signals:
     machines = await client.machines()
     if machine:
         require_machine(machine, machines)
-    names = [machine] if machine else machines
+    manifests = await client.read(*(f"{name}.Manifest" for name in machines))
+    lines = {
+        name: line
+        for name, text in zip(machines, manifests, strict=True)
+        if (line := json.loads(text or "{}").get("line"))
+    }
+    names = (
+        lines[machine]["machines"]
+        if machine in lines
+        else [machine]
+        if machine
+        else [name for name in machines if name not in lines]
+    )
     return dict(zip(names, await asyncio.gather(*(_read_machine(client, name) for name in names)), strict=True))
 
 
@@ -104,7 +116,9 @@ async def _read_machine(client: "TagClient", machine: str) -> dict[str, dict[str
     if not declared:
         return {}
     values = await client.read_data([f"{machine}.Signals.{name}" for name in declared])
-    raws = await client.read(*(f"System.Devices.{s['device']}.Channels.{s['channel']}" for s in declared.values()))
+    raws = await client.read(
+        *(s.get("from") or f"System.Devices.{s['device']}.Channels.{s['channel']}" for s in declared.values())
+    )
     return {
         name: {
             "value": data.Value.Value if data.Value and data.StatusCode and data.StatusCode.is_good() else None,
@@ -135,7 +149,7 @@ def _tables(signals: Signals) -> RenderableType:
     return Group(*tables)
 
 
-def _shown(value: float | None, true: str, false: str) -> str:
+def _shown(value: float | str | None, true: str, false: str) -> str:
     if isinstance(value, bool):
         return true if value else false
-    return "?" if value is None else str(value) if isinstance(value, int) else f"{value:.2f}"
+    return "?" if value is None else str(value) if isinstance(value, int | str) else f"{value:.2f}"

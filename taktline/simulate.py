@@ -74,7 +74,7 @@ def simulate(
         str | None, typer.Option(metavar="FROM:TO", help="Seconds to draw. Default: the first fault, or the end.")
     ] = None,
 ) -> None:
-    """Run one machine in virtual time, and judge it by the simulator's truth.
+    """Run one machine, or a line, in virtual time, and judge it by the simulator's truth.
 
     Exits with 1 on any damage, and on a slip in the machine's logic, physics or operator.
     """
@@ -159,22 +159,25 @@ def _run(
     simulation: "Simulation", seconds: float, chart: "Chart | None", window: tuple[float, float]
 ) -> tuple[dict[str, Any], list[Problem]]:
     """A fault in the physics or the operator ends the run, and so does logic that does not return."""
-    from sim_hardware.bench.slips.inspection import Inspection
+    from sim_hardware.bench.slips.inspection import Inspections
     from sim_hardware.bench.slips.watches import has_stalled
 
     rig = simulation.rig
-    inspection = Inspection(rig.harness.machine, rig)
-    inspection.read()
+    inspection = Inspections(rig)
+    for each in inspection.each.values():
+        each.read()
     with progress_bar(f"Simulating {rig.name}", seconds) as advance_to, inspection.noting_errors():
         for until in sorted({*range(5, math.ceil(seconds), 5), *window, seconds}):
             with inspection.watching_signals() if until <= _WATCHED_S else nullcontext():
                 simulation.run_until(until, chart.sample if chart and window[0] < until <= window[1] else None)
             advance_to(until)
-            if has_stalled(rig.unit):
+            if has_stalled(*rig.units):
                 break
-    inspection.ask_everything()
-    outcome = simulation.outcome(with_measures=not inspection.has_failed(type(rig.physics).measures))
-    for record in outcome["records"]:
+    for each in inspection.each.values():
+        each.ask_everything()
+    is_measured = not any(each.has_failed(type(part.physics).measures) for part, each in inspection.each.items())
+    outcome = simulation.outcome(is_measured)
+    for record in (record for each in (outcome, *outcome.get("machines", {}).values()) for record in each["records"]):
         if record["name"] == "logic_fault" and "fault" in record:
             record["traceback"] = record["fault"]
     return outcome, inspection.errors()
@@ -195,6 +198,9 @@ def _describe(machine: str, outcome: dict[str, Any]) -> None:
             if not isinstance(value, list | dict)
         ),
     ]
+    for name, its in outcome.get("machines", {}).items():
+        made = f"{its['truth']['good']} good, {its['truth']['defective']} defective"
+        lines.append(f"  {name:20} {its['state']}, {made}. The line lost {outcome['lost_s'][name]:.0f} s by it")
     story = sorted(
         [(entry["t_s"], f"alarm {entry['name']}: {entry['message']}") for entry in outcome["alarms"]]
         + [(entry["t_s"], entry["state"]) for entry in outcome["states"]],

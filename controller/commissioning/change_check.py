@@ -108,7 +108,8 @@ def _edited(old: Version, new: Version, plant_file: Path) -> list[str]:
 
 
 def _check_wiring(old: Machine, new: Machine, is_alike: bool) -> None:
-    if moved := [name for name in old.wires | new.wires if old.wires.get(name) != new.wires.get(name)]:
+    before, after = ({**each.wires, **each.tag_wires} for each in (old, new))
+    if moved := [name for name in before | after if before.get(name) != after.get(name)]:
         raise _Unfit(f"The wiring has changed ({', '.join(moved[:_MOST_PROBLEMS])}). {_RESTART}")
     if not is_alike:
         raise _Unfit(f"The wiring has changed: the machine's type, its scan period, a device or a link. {_RESTART}")

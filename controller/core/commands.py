@@ -156,6 +156,8 @@ class Commands:
                 self._single_step.go_on()
             case Verb.CHECKOUT:
                 self._check_out(order)
+            case Verb.WAIT:
+                self._progress.neighbours.waits = str(value)
 
     def _command(self, command: Command, remote: bool) -> None:
         if command is Command.STOP:

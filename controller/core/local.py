@@ -7,7 +7,8 @@ from controller.core.orders import Order, Refused, Verb
 from controller.core.packml import STILL
 
 #: The logic does not see what is done to an alarm. Commands and jogs are checked one by one for what they move.
-_LET_THROUGH = frozenset({Verb.ACKNOWLEDGE, Verb.COMMENT, Verb.SHELVE, Verb.COMMAND, Verb.JOG})
+#: A line's word that a machine must wait stands for a sensor, which the switch does not shut out either.
+_LET_THROUGH = frozenset({Verb.ACKNOWLEDGE, Verb.COMMENT, Verb.SHELVE, Verb.COMMAND, Verb.JOG, Verb.WAIT})
 
 
 def check_not_local(logic: Logic, remote: bool) -> None:

@@ -218,6 +218,10 @@ class Logic:
         """An operator asks for another speed, until the recipe changes. Raise `Invalid` if it is out of range."""
         raise Refused("This machine's speed follows from its recipe and parameters")
 
+    def products_inside(self) -> int:
+        """How many it has taken in, and not yet counted. Its line asks, to tell them from those in the buffer."""
+        return 0
+
     def doing(self) -> tuple[str, str]:
         """The current step's name, and in plain words what it is waiting for. By default its sequences say."""
         return "", ""

@@ -28,6 +28,8 @@ class Verb(StrEnum):
     NEXT_STEP = "next_step"
     #: The order's name is `open` or `lamps`, with a truth value, or `test`, with the name of an output.
     CHECKOUT = "checkout"
+    #: From the machine's line: `starved`, `blocked`, both or neither.
+    WAIT = "wait"
 
 
 @dataclass(frozen=True)

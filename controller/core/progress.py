@@ -5,6 +5,7 @@ from collections.abc import Callable
 from controller.core.alarms import Reaction
 from controller.core.logic import Logic
 from controller.core.manual import Forcing, Jogging
+from controller.core.neighbours import Neighbours
 from controller.core.orders import Event
 from controller.core.packml import ABORT_STATES, HALTING, RUNNING_UP, STILL, Command, PackML, State
 from controller.core.single_step import SingleStep
@@ -30,6 +31,7 @@ class Progress:
         self._jogging = jogging
         self._forcing = forcing
         self.packml = PackML()
+        self.neighbours = Neighbours(logic)
         self.powering_up = True
         #: The devices answer and the safety relay is closed.
         self.permitted = False
@@ -42,6 +44,11 @@ class Progress:
     @property
     def sounding(self) -> bool:
         return self._logic.clock.now < self._horn_until
+
+    @property
+    def resumes_by_itself(self) -> bool:
+        """It was suspended for being starved or blocked, and not by a command."""
+        return self._resumes_by_itself
 
     def take(self, command: Command) -> None:
         """Carry out a command that the table allows."""

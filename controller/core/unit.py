@@ -38,6 +38,8 @@ class Unit:
     The machine's own program is run only through `attempt` and `ask`, and all that it hands over is checked.
     """
 
+    PROGRESS, COMMANDS = Progress, Commands
+
     def __init__(self, logic_type: type[Logic], setup: Setup) -> None:
         self.setup = setup
         self.logic = logic = logic_type(setup)
@@ -46,8 +48,8 @@ class Unit:
         self.sequences = Members(logic, Sequence)
         self.single_step = SingleStep(logic, lambda: list(self.all_sequences().values()))
         self.checkout = Checkout(logic, self.jogging, self.forcing)
-        self.progress = Progress(logic, self.jogging, self.forcing, self.single_step, self.doing)
-        self.commands = Commands(
+        self.progress = self.PROGRESS(logic, self.jogging, self.forcing, self.single_step, self.doing)
+        self.commands = self.COMMANDS(
             logic, setup, self.progress, self.jogging, self.forcing, self.single_step, self.checkout
         )
         self._panel = Panel(logic, self.commands)
@@ -196,7 +198,8 @@ class Unit:
         logic = self.logic
         settings = (logic.mode, logic.parameters, logic.recipe_name, self.commands.recipes.by_name)
         forces = {name: force.value for name, force in self.forcing.forces.items()}
-        return (*settings, self.jogging.name, forces, self.single_step.is_on, self.checkout.is_open)
+        tools = (self.single_step.is_on, self.checkout.is_open)
+        return (*settings, self.jogging.name, forces, *tools, self.progress.neighbours.waits)
 
     def _act(self) -> None:
         logic = self.logic
@@ -234,11 +237,16 @@ class Unit:
         self.progress.permitted = not failed and io.safety_ok.on
         if self.program_withheld:
             return
+        neighbours = self.progress.neighbours
+        if neighbours.imposed:
+            neighbours.withdraw()
         logic.sense()
         if self.forcing.forces:
             self.forcing.cover_inputs()
         if self.progress.permitted:
             logic.supervise()
+        if neighbours.waits:
+            neighbours.impose()
 
     def _watch_relay(self, now: float) -> None:
         """Its alarm waits until the contacts that would explain it have been read anew, however late that is."""

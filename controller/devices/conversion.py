@@ -48,6 +48,8 @@ class Conversion:
         number = picked(self._place, number)
         if number is None or self._place.digital:
             return number
+        if self._point.among:
+            return number in self._point.among
         if not self._low <= number <= self._high:
             return None
         if self._point.counter:

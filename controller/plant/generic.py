@@ -108,6 +108,8 @@ class GenericSettings(ProvedSettings, Generic[ItsPoint, ItsChannel, ItsWatchdog]
                 yield ("outputs",), Mistake(name, "an input has this name too", "Rename one of the two.")
             if output.counter:
                 yield where, Mistake("counter", "only an input can be a counter", "Remove it.")
+            if output.among:
+                yield where, Mistake("in", "only an input is compared with a list", "Remove it.")
             if where in places and not output.span and abs(output.gain) >= 1e-12:
                 low, high = output.valid or places[where].limits
                 if not low <= -output.offset / output.gain <= high:

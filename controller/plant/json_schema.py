@@ -8,12 +8,13 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from controller.core.logic import Logic
 from controller.core.parameters import Settings
+from controller.line.declarations import LineParameters
 from controller.plant.devices import DEVICE_TYPES, DriveSettings
 from controller.plant.drive_description import DriveDescription
 from controller.plant.extensions import MACHINES
 from controller.plant.links import PROTOCOLS
 from controller.plant.model import Plant
-from controller.plant.schema import FORMAT, MachineSettings, PlantSettings, WireSettings
+from controller.plant.schema import FORMAT, LineSettings, MachineSettings, PlantSettings, TagWireSettings, WireSettings
 
 Schema = dict[str, Any]
 
@@ -32,10 +33,11 @@ def plant_schema(plant: Plant | None = None) -> str:
     machines = {name: MACHINES.find(name) for name in MACHINES.names}
     devices: dict[str, type[Settings]] = dict(DEVICE_TYPES)
     if plant:
-        machines |= {machine.type: machine.logic for machine in plant.machines.values()}
+        machines |= {machine.type: machine.logic for machine in plant.machines.values() if not machine.layout}
         devices |= {device.type: type(device) for device in plant.devices.values()}
     of_machines = [logic.declaration(part) for logic in machines.values() for part in ("parameters", "recipe")]
-    models: list[type[Settings]] = [PlantSettings, MachineSettings, WireSettings, DriveDescription]
+    models: list[type[Settings]] = [PlantSettings, MachineSettings, WireSettings, TagWireSettings, DriveDescription]
+    models += [LineSettings, LineParameters]
     models += [*PROTOCOLS.values(), *devices.values(), *of_machines]
     found, top = models_json_schema([(model, "validation") for model in models], schema_generator=_Untitled)
     references = {model: reference for (model, _), reference in found.items()}
@@ -56,8 +58,12 @@ def plant_schema(plant: Plant | None = None) -> str:
         "links": _by("protocol", {name: references[model] for name, model in PROTOCOLS.items()}, closed=True),
         "devices": _by("type", of_devices),
         "machines": _by("type", {name: _machine(logic, references) for name, logic in machines.items()}),
+        "lines": {"allOf": [references[LineSettings], {"properties": {"parameters": references[LineParameters]}}]},
     }
     sections["machines"]["allOf"].append(references[MachineSettings])
+    is_fed = {"type": "object", "required": ["from"]}
+    wire = {"if": is_fed, "then": references[TagWireSettings], "else": references[WireSettings]}
+    definition(MachineSettings)["properties"]["signals"]["additionalProperties"] = wire
     keys = definition(PlantSettings)["properties"]
     keys["format"]["const"] = FORMAT
     for section, entry in sections.items():
@@ -83,7 +89,7 @@ def _by(selector: str, choices: Mapping[str, Schema], closed: bool = False) -> S
 
 def _machine(logic: type[Logic], references: Mapping[Any, Schema]) -> Schema:
     signals = logic.declaration("io")().by_name
-    wires = {name: {"description": signal.description} | references[WireSettings] for name, signal in signals.items()}
+    wires = {name: {"description": signal.description} for name, signal in signals.items()}
     needed = [name for name, signal in signals.items() if not signal.optional]
     return {
         "properties": {

@@ -8,6 +8,7 @@ from controller.core.logic import Logic, Setup
 from controller.core.parameters import Recipe, Settings
 from controller.plant.devices import DEVICE_TYPES, DeviceSettings
 from controller.plant.extensions import MACHINES, Catalog, NotFound, look_beside
+from controller.plant.lines import lines_of
 from controller.plant.links import PROTOCOLS, LinkSettings
 from controller.plant.locations import check_locations
 from controller.plant.model import Machine, Plant
@@ -15,7 +16,8 @@ from controller.plant.network import check_network
 from controller.plant.periods import with_own_period
 from controller.plant.problems import Findings, PlantError, Problem, Where, choose_from
 from controller.plant.reading import read_yaml
-from controller.plant.schema import FORMAT, MachineSettings, PlantSettings
+from controller.plant.schema import FORMAT, STANDARD_RECIPE, MachineSettings, PlantSettings
+from controller.plant.tag_wiring import check_sources
 from controller.plant.wiring import Wiring
 
 T = TypeVar("T")
@@ -23,9 +25,6 @@ Section = TypeVar("Section", bound=Settings)
 
 _DEVICES = Catalog("taktline.devices", DeviceSettings, DEVICE_TYPES)
 _LINKS = Catalog("", LinkSettings, PROTOCOLS)
-
-#: The one recipe of a machine for which the plant file lists none.
-STANDARD_RECIPE = "standard"
 
 
 def load_plant(path: Path | str, only: str = "") -> Plant:
@@ -46,7 +45,7 @@ def load_plant(path: Path | str, only: str = "") -> Plant:
         raise PlantError(*findings.errors)
 
     if only in _section(data, "machines"):
-        data["machines"] = {only: data["machines"][only]}
+        data["machines"], data["lines"] = {only: data["machines"][only]}, {}
     settings = findings.validate(PlantSettings, data, ())
     folder = path.absolute().parent
     links = dict(_typed(data, "links", "protocol", _LINKS, findings))
@@ -64,6 +63,9 @@ def load_plant(path: Path | str, only: str = "") -> Plant:
             name: machine and with_own_period(machine, settings, devices, findings)
             for name, machine in machines.items()
         }
+    machines = lines_of(_entries(data, "lines"), machines, findings) | machines
+    if not only:
+        check_sources(machines, findings)
     doubts += findings.doubts
     if findings.errors or settings is None:
         # A doubt on the line of an error is likely to be its cause.
@@ -134,7 +136,7 @@ def _machine(name: str, entry: dict[str, Any], wiring: Wiring, findings: Finding
         return None
     if physics := str(entry.get("physics") or ""):
         look_beside(findings.path)
-    wires = wiring.connect(logic.declaration("io")(), _section(entry, "signals"), (*where, "signals"))
+    wires, tag_wires = wiring.connect(logic.declaration("io")(), _section(entry, "signals"), (*where, "signals"))
     parameters = findings.validate(
         logic.declaration("parameters"), _section(entry, "parameters"), (*where, "parameters")
     )
@@ -150,8 +152,8 @@ def _machine(name: str, entry: dict[str, Any], wiring: Wiring, findings: Finding
     if parameters is None:
         return None
     usable = {recipe_name: recipe for recipe_name, recipe in recipes.items() if recipe}
-    setup = Setup(parameters, usable, recipe, frozenset(wires))
-    return Machine(name, logic, kind, setup, wires, physics, model=_section(entry, "model"))
+    setup = Setup(parameters, usable, recipe, frozenset([*wires, *tag_wires]))
+    return Machine(name, logic, kind, setup, wires, physics, model=_section(entry, "model"), tag_wires=tag_wires)
 
 
 def _recipes(logic: type[Logic], entry: dict[str, Any], where: Where, findings: Findings) -> dict[str, Recipe | None]:

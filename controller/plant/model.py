@@ -8,6 +8,7 @@ from typing import Any
 
 from controller.core.logic import Logic, Setup
 from controller.core.signals import Kind
+from controller.line.declarations import Layout, LineSetup
 from controller.plant.devices import Channel, DeviceSettings
 from controller.plant.links import LinkSettings
 from controller.plant.problems import Problem
@@ -35,7 +36,24 @@ class Wire:
 
 
 @dataclass(frozen=True)
+class TagWire:
+    """One input, fed by a tag of another machine. With `among`, it is on while the tag has one of those values."""
+
+    signal: str
+    machine: str
+    tag: str
+    among: tuple[int | str, ...] | None = None
+    invert: bool = False
+
+    @property
+    def source(self) -> str:
+        return f"{self.machine}.{self.tag}"
+
+
+@dataclass(frozen=True)
 class Machine:
+    """A PackML unit. A line is one too, with a `layout` and no wires."""
+
     name: str
     logic: type[Logic]
     type: str
@@ -47,6 +65,16 @@ class Machine:
     every: int = 1
     #: Constants of its physics, which only the simulator checks and uses.
     model: Mapping[str, Any] = field(default_factory=dict)
+    tag_wires: Mapping[str, TagWire] = field(default_factory=dict)
+
+    @property
+    def layout(self) -> Layout | None:
+        return self.setup.layout if isinstance(self.setup, LineSetup) else None
+
+    @property
+    def needs(self) -> list[str]:
+        """The machines without which it cannot run."""
+        return [*(self.layout.machines if self.layout else ()), *(wire.machine for wire in self.tag_wires.values())]
 
     @property
     def devices(self) -> list[str]:
@@ -86,12 +114,19 @@ class Plant:
     doubts: tuple[Problem, ...] = ()
     lab: str = ""
 
+    @property
+    def lines(self) -> dict[str, Layout]:
+        """They are among the `machines` too."""
+        return {name: machine.layout for name, machine in self.machines.items() if machine.layout}
+
     def devices_on(self, link: str) -> dict[str, DeviceSettings]:
         return {name: device for name, device in self.devices.items() if device.link == link}
 
     def cells(self) -> list[Cell]:
         groups: list[tuple[list[str], set[str]]] = [([], {link}) for link in self.links]
         for name, machine in self.machines.items():
+            if machine.layout:
+                continue
             links = {self.devices[device].link for device in machine.devices}
             joined = [group for group in groups if group[1] & links]
             groups = [group for group in groups if group not in joined]
@@ -107,8 +142,11 @@ class Plant:
         return self.scan_s * self.machines[machine].every
 
     def only(self, *machines: str) -> "Plant":
-        """These machines, with the devices and links that they use."""
-        kept = {name: self.machines[name] for name in machines}
+        """These machines and those that they need, with the devices and links that they use."""
+        names = list(machines)
+        for name in names:
+            names += [each for each in self.machines[name].needs if each in self.machines and each not in names]
+        kept = {name: self.machines[name] for name in names}
         used = {device for machine in kept.values() for device in machine.devices}
         devices = {name: device for name, device in self.devices.items() if name in used}
         links = {device.link: self.links[device.link] for device in devices.values()}

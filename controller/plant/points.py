@@ -45,8 +45,7 @@ class Place:
 
     @property
     def width_bits(self) -> int:
-        low, high = LIMITS[self.type]
-        return int(high - low).bit_length()
+        return int("".join(filter(str.isdigit, self.type)) or 1)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -100,6 +99,13 @@ class Scaling(Point):
         None, description="The least and most of the device's number. Beyond, an input is Bad and an output is held"
     )
     counter: bool = Field(False, description="The input is a count that wraps round, as from an encoder")
+    among: tuple[StrictInt, ...] | None = Field(
+        None,
+        alias="in",
+        min_length=1,
+        max_length=100,
+        description="A digital input, on while the number is one of these",
+    )
     on_change: bool = Field(
         False, description="The output wears: it is written at each connection and on a change, and never refreshed"
     )
@@ -107,14 +113,19 @@ class Scaling(Point):
     def channel(self, place: Place, output: bool) -> Channel:
         if self.span:
             return Channel(Kind.ANALOG, output, *SPANS[self.span])
-        kind = Kind.DIGITAL if place.digital else Kind.COUNTER if self.counter else Kind.ANALOG
+        kind = Kind.DIGITAL if place.digital or self.among else Kind.COUNTER if self.counter else Kind.ANALOG
         return Channel(kind, output, unit=self.unit, dropped=self.offset)
 
     def mistakes(self, place: Place) -> Iterator[Mistake]:
         yield from super().mistakes(place)
-        given = [key for key in Scaling.model_fields if key in self.model_fields_set - _FOR_ANY_CHANNEL]
+        named = self.model_fields_set - _FOR_ANY_CHANNEL
+        given = [field.alias or key for key, field in Scaling.model_fields.items() if key in named]
         if place.digital:
             what, allowed = "a digital channel", set()
+        elif self.among:
+            what, allowed = "a channel with `in`", {"in"}
+            if not place.holds(*self.among):
+                yield _too_large("in", str(list(self.among)), place)
         elif self.counter:
             what, allowed = "a counter", {"counter"}
         elif self.span:

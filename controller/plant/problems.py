@@ -130,7 +130,8 @@ def _truths_taken_for_numbers(given: object, taken: object, where: Where) -> Ite
 
 
 def _explain(model: type[BaseModel], at: Where, error: dict[str, Any]) -> tuple[str, str]:
-    kind, given, fields = error["type"], error["input"], _owner(model, at).model_fields
+    kind, given = error["type"], error["input"]
+    fields = {field.alias or name: field for name, field in _owner(model, at).model_fields.items()}
     field = next((fields[key] for key in reversed(at) if isinstance(key, str) and key in fields), None)
     meaning = f" ({field.description[0].lower()}{field.description[1:]})" if field and field.description else ""
     if kind == "extra_forbidden":

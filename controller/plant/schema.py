@@ -2,13 +2,23 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, StringConstraints, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    GetJsonSchemaHandler,
+    StrictInt,
+    StringConstraints,
+    WithJsonSchema,
+    model_validator,
+)
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
 from controller.core.parameters import Settings
 
 FORMAT = 1
+#: The one recipe of a machine for which the plant file lists none.
+STANDARD_RECIPE = "standard"
 
 #: Names become parts of NodeIds, URLs and file names.
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,39}$")]
@@ -99,6 +109,14 @@ class WireSettings(Abridged):
     )
 
 
+class TagWireSettings(Settings):
+    source: str = Field(alias="from", description="The tag of another machine that feeds it, as MACHINE.TAG")
+    among: list[StrictInt | str] | None = Field(
+        None, alias="in", min_length=1, max_length=100, description="Digital inputs: on while the tag is one of these"
+    )
+    invert: bool = Field(False, description="Digital inputs: on when it would otherwise be off")
+
+
 class MachineSettings(Settings):
     type: str = Field(description="Which logic runs it: a shipped or installed type, or MODULE:CLASS")
     physics: str = Field("", description="What simulates it, as MODULE:CLASS. Default: the type's own")
@@ -109,7 +127,15 @@ class MachineSettings(Settings):
     recipe: RecipeName | None = Field(None, description="The recipe at first start. Default: the first one")
     recipes: dict[RecipeName, dict[str, Any]] = Field({}, description="Recipes by name")
     parameters: dict[str, Any] = Field({}, description="Those that differ from their defaults")
-    signals: dict[str, WireSettings] = Field(description="Where each signal is wired")
+    signals: dict[str, Any] = Field(description="Where each signal is wired")
+
+
+class LineSettings(Settings):
+    machines: list[str] = Field(min_length=2, max_length=50, description="Its machines, from the infeed to the outfeed")
+    buffers: list[Annotated[StrictInt, Field(ge=1, le=100_000)]] = Field(
+        description="How many products fit between each machine and the next"
+    )
+    parameters: dict[str, Any] = Field({}, description="Those that differ from their defaults")
 
 
 class PlantSettings(Settings):
@@ -125,3 +151,4 @@ class PlantSettings(Settings):
     links: dict[Name, dict[str, Any]] = Field(description="The wires and sockets that devices are reached by")
     devices: dict[Name, dict[str, Any]] = Field(description="Couplers, drives, valve terminals and balances")
     machines: dict[Name, dict[str, Any]] = Field(min_length=1, description="The machines, and their wiring")
+    lines: dict[Name, dict[str, Any]] = Field({}, description="Machines that pass product on, and are run as one")

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from controller.core.signals import Kind, Output, Signal, Signals
 from controller.plant.devices import Channel, DeviceSettings
-from controller.plant.model import Wire
+from controller.plant.model import TagWire, Wire
 from controller.plant.problems import Findings, Where, choose_from
-from controller.plant.schema import WireSettings
+from controller.plant.schema import TagWireSettings, WireSettings
+from controller.plant.tag_wiring import tag_wire
 
 
 class Wiring:
@@ -17,13 +18,20 @@ class Wiring:
         self._findings = findings
         self._driven_by: dict[str, Where] = {}
 
-    def connect(self, signals: Signals, given: Mapping[str, object], where: Where) -> dict[str, Wire]:
-        wires = {}
+    def connect(
+        self, signals: Signals, given: Mapping[str, object], where: Where
+    ) -> tuple[dict[str, Wire], dict[str, TagWire]]:
+        wires, tag_wires = {}, {}
         for name, entry in given.items():
             at = (*where, name)
             if name not in signals.by_name:
                 unwired = [other for other in signals.by_name if other not in given]
                 self._findings.error(at, "this machine has no such signal", choose_from(name, unwired))
+            elif isinstance(entry, dict) and "from" in entry:
+                if (wanted := self._findings.validate(TagWireSettings, entry, at)) and (
+                    fed := tag_wire(signals.by_name[name], wanted, at, self._findings)
+                ):
+                    tag_wires[name] = fed
             elif (settings := self._findings.validate(WireSettings, entry, at)) and (
                 wire := self._wire(signals.by_name[name], settings, at)
             ):
@@ -36,7 +44,7 @@ class Wiring:
                 self._findings.warn(where, f"without {signal.name}, {signal.optional}", remedy)
             else:
                 self._findings.error(where, f"the signal {signal.name} is missing", remedy)
-        return wires
+        return wires, tag_wires
 
     def _wire(self, signal: Signal, settings: WireSettings, at: Where) -> Wire | None:
         device, _, channel_name = settings.channel.partition(".")

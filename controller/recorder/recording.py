@@ -98,6 +98,8 @@ class Recorder:
     def succeed(self, earlier: "Recorder", now: float) -> None:
         """A recording is replayed through one program, so none spans an online change."""
         earlier.finish()
+        # Only its scans are needed from now on, and every full garbage collection would walk its unit.
+        del earlier._unit, earlier.snapshots
         self.finished = earlier.finished
         self._earlier, earlier._earlier = earlier._earlier, deque()
         self._earlier.append((now, earlier))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from controller.core.logic import Logic
 from controller.core.orders import Event
 from controller.core.packml import RUNNING, Mode, State
+from controller.line.logic import Line
 
 _HELD = frozenset({State.HOLDING, State.HELD, State.UNHOLDING})
 _SUSPENDED = frozenset({State.SUSPENDING, State.SUSPENDED, State.UNSUSPENDING})
@@ -110,3 +111,16 @@ class Account:
                 by_neighbour = "starved" if logic.starved else "blocked" if logic.blocked else ""
                 return by_neighbour if states is _SUSPENDED and by_neighbour else by_command
         return ""
+
+
+class LineAccount(Account):
+    """A line that is in Execute stands for as long as a machine is charged with that, and the cause is its name."""
+
+    _logic: Line
+
+    def note(self) -> Event | None:
+        period = super().note()
+        return period or (self.close() if self._state in RUNNING and self._logic.charged_to != self._cause else None)
+
+    def _why_it_stands(self) -> str:
+        return self._logic.charged_to or super()._why_it_stands()

@@ -75,6 +75,8 @@ class Jobs:
 
     def recent(self, machine: str) -> Job:
         """The lines of the last half minute's recordings, each under its number."""
+        if self._scan.plant.machines[machine].layout:
+            raise Refused("A line has no program of its own. Reload one of its machines")
         for number, recording in enumerate(self._scan.recorders[machine].recent()):
             while lines := list(islice(recording, _LINES_A_SCAN)):
                 yield number, lines

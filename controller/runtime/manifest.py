@@ -40,6 +40,8 @@ def translations_json(machine: Machine) -> str:
 
 def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
     parts, common = parts_of(logic.io), MachineSignals().by_name
+    places = {name: (wire.device, wire.channel) for name, wire in machine.wires.items()}
+    places |= {name: (wire.machine, wire.tag) for name, wire in machine.tag_wires.items()}
     return {
         "format": FORMAT,
         "type": machine.type,
@@ -52,14 +54,15 @@ def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
                 "unit": signal.unit,
                 "range": signal.range,
                 "forceable": signal.forceable,
-                "device": wire.device,
-                "channel": wire.channel,
+                "device": places[name][0],
+                "channel": places[name][1],
+                **({"from": machine.tag_wires[name].source} if name in machine.tag_wires else {}),
                 "title": short_title(name, signal.unit),
                 "part": parts.get(name, ""),
                 "common": name in common,
             }
             for name, signal in logic.io.by_name.items()
-            if (wire := machine.wires.get(name))
+            if name in places
         },
         "readouts": {name: {"title": short_title(name, unit_of(name))} for name in logic.marked("readout")},
         "alarms": {
@@ -82,4 +85,5 @@ def manifest_of(machine: Machine, logic: Logic) -> dict[str, Any]:
         "chart": logic.CHART,
         "maintenance": {name: asdict(task) for name, task in logic.MAINTENANCE.items()},
         "interlocks": {name: mark.description for name, mark in logic.marked("interlock").items()},
+        **({"line": asdict(machine.layout)} if machine.layout else {}),
     }

@@ -1,5 +1,6 @@
 """Builds a machine's new program beside the running one, a little after each scan, and swaps them between two."""
 
+import gc
 import sys
 import threading
 from collections.abc import Callable, Generator
@@ -54,6 +55,8 @@ def make_change(
         except BaseException as error:
             raise Refused(f"The new program has failed: {located(error)}") from None
 
+    # Left to itself, the collector lets a dozen replaced programs pile up, and then stalls the scan over them all.
+    gc.collect()
     yield from _import_libraries(change.libraries)
     for module in change.compiled:
         yield from piece(import_module, module)
@@ -63,6 +66,7 @@ def make_change(
         unit = yield from piece(Unit, machine.logic, machine.setup)
         wired = yield from piece(scan.wire_up, machine, unit)
         tags = yield from piece(machine_tags, unit, machine, scan.accounts[name])
+        scan.tag_wires.check(name, tags)
         assert wired.recorder
         old, new = scan.recorders[name].snapshots, wired.recorder.snapshots
         try:
@@ -75,7 +79,7 @@ def make_change(
             why_afresh = str(why)
     if scan.versions.get(name) != change.replaces or scan.closing:
         raise Refused("The machine's program has changed since this one was checked. Reload again")
-    scan.swap(wired, change.digest, keeps_inputs=not succession.is_afresh)
+    scan.swap(wired, tags, change.digest, keeps_inputs=not succession.is_afresh)
     for alarm in unit.logic.alarms:
         if alarm.name in change.silenced_alarms:
             alarm.when(False)

@@ -10,14 +10,17 @@ from controller.core.packml import State
 from controller.core.stand_in import unit_for
 from controller.core.unit import Unit
 from controller.devices.catalog import driver_for
+from controller.line.unit import LineUnit
 from controller.links.transport import Transport
 from controller.plant import Machine, Plant
 from controller.plant.model import Cell
 from controller.recorder.recording import Recorder
-from controller.runtime.accounting import Account
+from controller.runtime.accounting import Account, LineAccount
 from controller.runtime.image import DeviceImage, images_of
 from controller.runtime.polling import Poller
 from controller.runtime.station import Station
+from controller.runtime.tag_wires import TagWires
+from controller.runtime.tags import Tag, machine_tags
 
 #: How much of the period the scan waits for the links' inputs before it decides without them.
 READ_SHARE = 0.6
@@ -62,12 +65,25 @@ class Scan:
             link: Poller([self.stations[name] for name in plant.devices_on(link)], clocks[link], periods_s[link])
             for link in plant.links
         }
-        self.units = {name: unit_for(machine.logic, machine.setup) for name, machine in plant.machines.items()}
+        self.units: dict[str, Unit] = {}
+        self.accounts: dict[str, Account] = {}
+        for name, machine in plant.machines.items():
+            if machine.layout:
+                line = self.units[name] = LineUnit(name, machine.setup, self.units, self.submit)
+                self.accounts[name] = LineAccount(line.logic, line.ideal_per_min)
+            else:
+                unit = self.units[name] = unit_for(machine.logic, machine.setup)
+                self.accounts[name] = Account(unit.logic, unit.ideal_per_min)
+        self._lines = list(plant.lines)
+        self._machines = [name for name in plant.machines if name not in self._lines]
+        self.tag_wires = TagWires(plant)
+        for name in self.tag_wires.sources:
+            unit = self.units[name]
+            self.tag_wires.follow(name, unit, machine_tags(unit, plant.machines[name], self.accounts[name]))
         wired = {name: self.wire_up(plant.machines[name], unit) for name, unit in self.units.items()}
         self._images = {name: each.images for name, each in wired.items()}
         self.recorders = {name: each.recorder for name, each in wired.items() if each.recorder}
         self._probes: dict[str, list[Probe]] = {}
-        self.accounts = {name: Account(unit.logic, unit.ideal_per_min) for name, unit in self.units.items()}
         self._waiting: dict[str, list[tuple[Order, Reply]]] = {}
         self._has_slow_machines = any(machine.every > 1 for machine in plant.machines.values())
         #: The machines that have been stepped since `between_scans`.
@@ -76,11 +92,14 @@ class Scan:
     def wire_up(self, machine: Machine, unit: Unit) -> WiredUnit:
         """`unit` is just as it was built. It has no effect on the devices until it is in the scan."""
         images = images_of(unit.logic.io, machine.wires, self.stations)
+        self.tag_wires.prepare(machine, unit.logic.io)
         stagger_s = 2 * self.plant.scan_s * list(self.plant.machines).index(machine.name)
         scan_s = self.plant.scan_s_of(machine.name)
-        return WiredUnit(machine, unit, images, Recorder(machine, unit, scan_s, stagger_s) if self._records else None)
+        # A line has no inputs of its own from which it could be replayed.
+        recorder = Recorder(machine, unit, scan_s, stagger_s) if self._records and not machine.layout else None
+        return WiredUnit(machine, unit, images, recorder)
 
-    def swap(self, wired: WiredUnit, digest: str, keeps_inputs: bool) -> None:
+    def swap(self, wired: WiredUnit, tags: Mapping[str, Tag], digest: str, keeps_inputs: bool) -> None:
         """Between two scans, put another unit in a machine's place."""
         name, unit = wired.machine.name, wired.unit
         earlier = {image.station: image for image in self._images[name]}
@@ -91,6 +110,7 @@ class Scan:
             self.recorders[name] = wired.recorder
         self.units[name], self._images[name], self.versions[name] = unit, wired.images, digest
         self.accounts[name].follow(unit.logic, unit.ideal_per_min)
+        self.tag_wires.follow(name, unit, tags)
         self.plant = replace(self.plant, machines=self.plant.machines | {name: wired.machine})
 
     @contextmanager
@@ -120,13 +140,18 @@ class Scan:
         if self._has_slow_machines:
             self.decide_for([name for cell in self.cells for name in self.due(cell)], now)
         else:
-            self.decide_for(self.units, now)
+            self.decide_for(self._machines, now)
 
     def begin(self, now: float) -> None:
+        """Lines and wired tags see every machine as the last scan left it. A line's orders take effect in this one."""
         if not self.cycles:
             for name, recorder in self.recorders.items():
                 self.units[name].attempt(recorder.between_scans, now)
         self.cycles += 1
+        if self.tag_wires.wires:
+            self.tag_wires.sample(now)
+        if self._lines:
+            self.decide_for(self._lines, now)
 
     def due(self, cell: Cell) -> list[str]:
         """Those of its machines that are stepped in this cycle."""
@@ -140,6 +165,8 @@ class Scan:
             self._stepped.append(name)
             for image in images:
                 image.latch(now)
+            if name in self.tag_wires.wires:
+                self.tag_wires.latch(name, unit.logic.io, now)
             orders: Sequence[Order] = ()
             if name in self._probes:
                 with ExitStack() as probes:
@@ -153,7 +180,7 @@ class Scan:
             events = unit.take_events()
             for image in images:
                 image.flush()
-            if self.recorders:
+            if name in self.recorders:
                 unit.attempt(self.recorders[name].note, now, orders, events)
             for event in events:
                 if event.kind == "state" and event.name == State.ABORTING.title:
@@ -175,5 +202,5 @@ class Scan:
             unit = self.units[name]
             if period := unit.attempt(self.accounts[name].note):
                 self.note(name, period)
-            if self.recorders:
+            if name in self.recorders:
                 unit.attempt(self.recorders[name].between_scans, now)

@@ -20,6 +20,7 @@ from controller.core.plain import plain_text
 from controller.core.sequence import last_run
 from controller.core.signals import COUNTER_RANGE, Input, Kind, Quality, Signal
 from controller.core.unit import Unit
+from controller.line.logic import Line
 from controller.plant import Machine
 from controller.runtime.accounting import Account
 from controller.runtime.manifest import display_json, manifest_json, translations_json
@@ -112,6 +113,7 @@ def machine_tags(unit: Unit, machine: Machine, account: Account) -> dict[str, Ta
         ),
         *logic_tags(unit),
         *_account_tags(unit, account),
+        *(_buffer_tags(unit.logic) if isinstance(unit.logic, Line) else ()),
     ]
     return {tag.name: tag for tag in tags}
 
@@ -223,6 +225,12 @@ def _account_tags(unit: Unit, account: Account) -> Iterator[Tag]:
     yield Tag("RunningHours", number, running, lambda: running_h(int(logic.clock.now)), unit="h")
     spent = "JSON: seconds in this mode and this state, and the totals of each [mode, state, seconds]"
     yield Tag("Times", DataType.STRING, spent, lambda: times(int(logic.clock.now)))
+
+
+def _buffer_tags(line: Line) -> Iterator[Tag]:
+    for buffer in line.buffers:
+        name, meaning = f"Buffers.{buffer.downstream.name}", "Products that wait before this machine, by the counts"
+        yield Tag(name, DataType.UINT32, meaning, buffer.level, range=(0, buffer.capacity))
 
 
 def _active_steps(unit: Unit) -> str:

@@ -53,7 +53,8 @@ def figures(connection: sqlite3.Connection, machine: str, begins: float, ends: f
     for _, cause, seconds, *_ in rows:
         if cause:
             downtime_s[cause] += seconds
-    running_s = sum(row[2] for row in rows if row[0] in RUNNING)
+    # A line is in Execute, and has a cause, while one of its machines holds it up.
+    running_s = sum(row[2] for row in rows if row[0] in RUNNING and not row[1])
     planned_s = running_s + downtime_s.total()
     good, defective, ideal_s = (sum(row[column] for row in rows) for column in (3, 4, 5))
     made = good + defective

@@ -32,7 +32,8 @@ async def show(screen: Screen, view: View) -> None:
                         live(screen, view, f"Signals.{name}")
                     cells(f"{signal['device']}.{signal['channel']}")
                     with cell("tight"):
-                        of_system(f"Devices.{signal['device']}.Channels.{signal['channel']}", number)
+                        if "from" not in signal:
+                            of_system(f"Devices.{signal['device']}.Channels.{signal['channel']}", number)
                     cells(view.t(signal["description"]))
         with box("side scrolls"):
             with panel(t("Links")), grid(screen, ["Device", "State", "Errors"], "dense"):

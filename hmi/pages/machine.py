@@ -10,7 +10,7 @@ from hmi.extension import Tab
 from hmi.extension.containment import show_contained
 from hmi.extension.installed import attached_to, learn_extensions
 from hmi.frame import path_of
-from hmi.pages import diagnostics, maintenance, manual, operate, recipes
+from hmi.pages import diagnostics, line, maintenance, manual, operate, recipes
 from hmi.pages.commissioning import tab as commissioning
 from hmi.screen import Screen, View
 from hmi.widgets import box, link, restyle, text
@@ -53,7 +53,9 @@ async def show(screen: Screen) -> None:
 
     screen.paint(follow_restart)
     tabs = _tabs(attached.tabs)
-    if "Commissioning.Version" in machine.tags:
+    if machine.manifest.get("line"):
+        tabs = {"": ("Operate", line.show), **{tab: tabs[tab] for tab in ("recipes", "parameters")}}
+    elif "Commissioning.Version" in machine.tags:
         tabs.setdefault(commissioning.PATH, ("Commissioning", commissioning.show))
     here = wanted.get("tab", "") if wanted.get("tab") in tabs else ""
     with box("tabs", "nav"):
@@ -61,11 +63,10 @@ async def show(screen: Screen) -> None:
             tab: link(screen.t(title), path_of(machine, tab), "here" * (tab == here))
             for tab, (title, _) in tabs.items()
         }
-        screen.paint(
-            lambda: restyle(
-                links["maintenance"], f"{'here' * (here == 'maintenance')} {'low' * bool(view['MaintenanceDue'])}"
+        if due := links.get("maintenance"):
+            screen.paint(
+                lambda: restyle(due, f"{'here' * (here == 'maintenance')} {'low' * bool(view['MaintenanceDue'])}")
             )
-        )
         if here:
             # Whatever tab is open, the machine can be stopped.
             operate.command_key(screen, view, "Stop")

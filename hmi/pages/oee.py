@@ -30,7 +30,7 @@ async def show(screen: Screen) -> None:
         for view, card in cards.items():
             if not view.readings.is_stale:
                 key = view.machine.key
-                figures[key] = found = await _production(view, begins, ends)
+                figures[key] = found = await production_of(view, begins, ends)
                 spans[key] = [exported_time(begins), exported_time(ends)]
                 was = stretches.get(key)
                 if not was or max(abs(begins - was[0]), abs(ends - was[1])) > _STRETCHES_EVERY_S:
@@ -38,7 +38,7 @@ async def show(screen: Screen) -> None:
                     stretches[key] = (
                         begins,
                         ends,
-                        [(await _production(view, *each))["good"] for each in pairwise(marks)],
+                        [(await production_of(view, *each))["good"] for each in pairwise(marks)],
                     )
                 card.clear()
                 with card:
@@ -68,7 +68,7 @@ async def show(screen: Screen) -> None:
     screen.every(10, refresh)
 
 
-async def _production(view: View, begins: float, ends: float) -> dict[str, Any]:
+async def production_of(view: View, begins: float, ends: float) -> dict[str, Any]:
     span = (datetime.fromtimestamp(seconds, UTC) for seconds in (begins, ends))
     found: dict[str, Any] = json.loads((await view.call("Production", *span))[-1])
     return found
@@ -80,10 +80,14 @@ def _figures(screen: Screen, view: View, found: dict[str, Any]) -> None:
         text(view.machine.key, tag="h2")
         counts = f"{t('Good')} {found['good']} · {t('Defective')} {found['defective']}"
         text(f"{counts} · {t('Running')} {duration(found['running_s'])}", "caption value")
+    ratios(screen, found)
+
+
+def ratios(screen: Screen, found: dict[str, Any]) -> None:
     with box("figures ratios"):
         for key, title in _RATIOS.items():
             with box("figure"):
-                text(t(title), "caption")
+                text(screen.t(title), "caption")
                 text("–" if found[key] is None else f"{found[key]:.1%}", "value")
                 bar(found[key] or 0)
 

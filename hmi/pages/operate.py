@@ -45,7 +45,7 @@ async def show(screen: Screen, view: View) -> None:
     with box("operate"):
         picture(screen, view)
         with box("side"):
-            _standing(screen, view)
+            standing(screen, view)
             with panel(), box("figures"):
                 rate(screen, view)
                 figure(screen, view, "Good", "Counts.Good")
@@ -57,7 +57,7 @@ async def show(screen: Screen, view: View) -> None:
                 command_key(screen, view, name)
 
 
-def _standing(screen: Screen, view: View) -> None:
+def standing(screen: Screen, view: View) -> None:
     def advice() -> str:
         if (command := next_command(view)) and not (view["Remedy"] or view["Hindrance"]):
             return f"{screen.t('Next')}: {screen.t(command, 'command')}"

@@ -32,7 +32,7 @@ async def show(screen: Screen) -> None:
         simulated = await _ask(screen, "GET")
         with box("cards"):
             for machine in screen.sessions.controllers[0].machines:
-                if machine.name in simulated:
+                if machine.name in simulated and not machine.manifest.get("line"):
                     faults = await _ask(screen, "GET", machine.name, "faults")
                     _card(screen, screen.of(machine), faults, await _catalogue(screen, machine.name))
     except Refused as refusal:

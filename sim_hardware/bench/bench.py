@@ -9,7 +9,7 @@ from typing import Self
 from controller.core.orders import Scalar
 from controller.plant import SHIPPED_PLANT, Plant
 from sim_hardware.bench.simulation import Simulation
-from sim_hardware.bench.slips.inspection import Inspection, ProgramFault, naming_slips
+from sim_hardware.bench.slips.inspection import Inspections, ProgramFault, naming_slips
 from sim_hardware.bench.timetable import TimedFault, TimedOrder
 from sim_hardware.bench.virtual import set_up_for, with_model, with_parameters
 from sim_hardware.catalog import model_of
@@ -41,7 +41,8 @@ class Bench:
             plant = set_up_for(plant, self.machine, self.recipe)
         with naming_slips(plant.machines[self.machine]):
             simulation = Simulation(plant, self.machine, self.seed, recover, record)
-        simulation.rig.operator.retries = self.retries
+        for part in simulation.rig.parts.values():
+            part.operator.retries = self.retries
         for interlock in dict.fromkeys(self.bypassed):
             simulation.rig.bypass(interlock)
         return simulation
@@ -49,13 +50,19 @@ class Bench:
     def check_program(self) -> None:
         """Raises `ProgramFault` for any slip that shows without a run."""
         rig = self.simulation().rig
-        if slips := Inspection(rig.harness.machine, rig).errors():
+        if slips := Inspections(rig).errors():
             raise ProgramFault(*slips)
 
     def shortened(self) -> Self:
         """With the parameters by which its physics shortens a long, uneventful step."""
-        physics, _ = model_of(self.plant.machines[self.machine])
-        return replace(self, parameters={**physics.SWEEP_PARAMETERS, **self.parameters})
+        layout = self.plant.machines[self.machine].layout
+        machines = {f"{name}:": name for name in layout.machines} if layout else {"": self.machine}
+        shortening = {
+            prefix + name: value
+            for prefix, machine in machines.items()
+            for name, value in model_of(self.plant.machines[machine])[0].SWEEP_PARAMETERS.items()
+        }
+        return replace(self, parameters={**shortening, **self.parameters})
 
     def options(self) -> list[tuple[str, object]]:
         """Of `taktline simulate`, but for the plant file."""

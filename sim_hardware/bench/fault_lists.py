@@ -16,7 +16,11 @@ def faults_to_try(rig: VirtualRig, wide: bool, patterns: Sequence[str] = ()) -> 
     """With patterns, any fault that the machine knows. A frozen switch is a stuck one, and is left out by default."""
     if patterns:
         return _matching(rig, patterns)
-    faults, wires = rig.plant.world.faults[rig.name], rig.harness.machine.wires
+    return [prefix + name for prefix, part in rig.parts.items() for name in _listed(part, wide)]
+
+
+def _listed(rig: VirtualRig, wide: bool) -> list[str]:
+    faults, wires = rig.plant.world.faults[rig.name], rig.machine.wires
     return [
         *faults.named,
         *(

@@ -39,9 +39,16 @@ def damage_of(rig: VirtualRig) -> dict[str, int]:
 
 def miscount_of(rig: VirtualRig) -> dict[str, int]:
     """No logic can count what was made while it was not running, so it may be short by that."""
-    counts, physics = rig.logic.counts, rig.physics
-    differences = {"good": counts.good - physics.good, "defective": counts.defective - physics.defective}
-    return {name: difference for name, difference in differences.items() if not -rig.unseen[name] <= difference <= 0}
+    found = {}
+    for prefix, part in rig.parts.items():
+        for name in ("good", "defective"):
+            if (
+                not -part.unseen[name]
+                <= (difference := getattr(part.logic.counts, name) - getattr(part.physics, name))
+                <= 0
+            ):
+                found[prefix + name] = difference
+    return found
 
 
 def in_words(damage: Mapping[str, int], miscount: Mapping[str, int]) -> str:
@@ -58,26 +65,32 @@ def most_in_words(exposure: Exposure) -> str:
 
 def exposed(rig: VirtualRig, faults: Collection[str]) -> list[str]:
     """Those of these faults that are declared to do damage or to miscount."""
-    causes = {cause for each in rig.physics.EXPOSURES for cause in each.causes_among(faults, rig.physics.wired)}
+    causes = set[str]()
+    for prefix, part in rig.parts.items():
+        its_faults = [fault.removeprefix(prefix) for fault in faults if fault.startswith(prefix)]
+        for exposure in part.physics.EXPOSURES:
+            causes.update(prefix + cause for cause in exposure.causes_among(its_faults, part.physics.wired))
     return [fault for fault in dict.fromkeys(faults) if fault in causes]
 
 
 def judge(rig: VirtualRig, harm: Harm) -> Judgement:
+    """In a line, a machine's exposures excuse only that machine's harm."""
     if not harm:
         return Judgement(harm, harm, [])
-    occasions = _occasions(rig)
     most_damage: dict[str, float] = dict.fromkeys(harm.damage, 0)
     most_miscount: dict[str, float] = dict.fromkeys(harm.miscount, 0)
     exposures: dict[Exposure, None] = {}
-    for exposure in rig.physics.EXPOSURES:
-        if not (causes := exposure.causes_among(occasions, rig.physics.wired)):
-            continue
-        # A pair has its chance only while both of its faults are there.
-        times = (min if exposure.second else sum)(occasions[cause] for cause in causes)
-        for allowed, declared in ((most_damage, exposure.most_damage), (most_miscount, exposure.miscount)):
-            for kind in allowed.keys() & declared.keys():
-                allowed[kind] += times * declared[kind]
-                exposures[exposure] = None
+    for prefix, part in rig.parts.items():
+        occasions = _occasions(part)
+        for exposure in part.physics.EXPOSURES:
+            if not (causes := exposure.causes_among(occasions, part.physics.wired)):
+                continue
+            # A pair has its chance only while both of its faults are there.
+            times = (min if exposure.second else sum)(occasions[cause] for cause in causes)
+            for allowed, declared in ((most_damage, exposure.most_damage), (most_miscount, exposure.miscount)):
+                for kind in (kind for kind in declared if prefix + kind in allowed):
+                    allowed[prefix + kind] += times * declared[kind]
+                    exposures[exposure] = None
     excess = Harm(_beyond(harm.damage, most_damage), _beyond(harm.miscount, most_miscount))
     return Judgement(harm, excess, list(exposures))
 

@@ -53,8 +53,10 @@ def move_to_free_ports(source: Path, target: Path, own_state: bool = False, only
         data.pop("state_dir", None)
     if only:
         kept = load_plant(source).only(*only)
-        for section in ("links", "devices", "machines"):
-            data[section] = {name: entry for name, entry in data[section].items() if name in getattr(kept, section)}
+        for section in ("links", "devices", "machines", "lines"):
+            data[section] = {
+                name: entry for name, entry in data.get(section, {}).items() if name in getattr(kept, section)
+            }
     data.setdefault("server", {}).update(host=HOST, port=free_port())
     if data.get("metrics") is not None:
         data["metrics"].update(host=HOST, port=free_port())

@@ -71,10 +71,11 @@ def _misfit(line: bytes, header: dict[str, Any]) -> str | None:
 
 def _fingerprint(bench: Bench) -> str:
     """Of all that a result depends on. Other machines' code has no part in it."""
-    machine = bench.plant.machines[bench.machine]
+    machines = [each for each in bench.plant.only(bench.machine).machines.values() if not each.layout]
+    classes = [each for machine in machines for each in (machine.logic, *model_of(machine))]
     files = {file for top in ("controller", "sim_hardware") for file in (_OURS / top).rglob("*.py")}
     files = {file for file in files if file.relative_to(_OURS).parts[1] != "machines"}
-    for kind in (parent for each in (machine.logic, *model_of(machine)) for parent in each.__mro__):
+    for kind in (parent for each in classes for parent in each.__mro__):
         module = sys.modules[kind.__module__]
         if module.__package__ and module.__file__:
             files.update(Path(module.__file__).parent.rglob("*.py"))

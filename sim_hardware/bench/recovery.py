@@ -15,12 +15,15 @@ _AT_REST_S = 0.3
 
 
 def recovers(simulation: Simulation) -> bool:
-    """Damage can follow late, so all that was aboard must come out."""
-    rig, physics = simulation.rig, simulation.rig.physics
-    wanted, gives_up_at = physics.good + physics.SWEEP_GOOD, rig.now + RECOVER_WITHIN_S
-    while physics.good < wanted and rig.now < gives_up_at and not has_stalled(rig.unit):
+    """Damage can follow late, so all that was aboard must come out, of every machine."""
+    rig = simulation.rig
+    wanted = [(part.physics, part.physics.good + part.physics.SWEEP_GOOD) for part in rig.parts.values()]
+    gives_up_at = rig.now + RECOVER_WITHIN_S * len(wanted)
+    while any(physics.good < good for physics, good in wanted):
+        if rig.now >= gives_up_at or has_stalled(*rig.units):
+            return False
         simulation.run_until(rig.now + LOOK_S)
-    return bool(physics.good >= wanted)
+    return True
 
 
 def settle_counts(simulation: Simulation) -> list[TimedCommand]:

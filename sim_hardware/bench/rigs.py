@@ -8,8 +8,9 @@ from pathlib import Path
 
 from controller.plant import Plant, load_plant
 from controller.plant.problems import choose_from
+from sim_hardware.bench.line_rig import rig_for
 from sim_hardware.bench.rig import Rig, WriteRefused
-from sim_hardware.bench.slips.inspection import Inspection, from_the_model, naming_slips
+from sim_hardware.bench.slips.inspection import Inspections, from_the_model, naming_slips
 from sim_hardware.bench.virtual import VirtualPlant, set_up_for, with_model
 from sim_hardware.bench.virtual_rig import VirtualRig
 
@@ -67,8 +68,8 @@ class VirtualRigs(Rigs):
         within = trace.tb_frame.f_locals["self"] if trace else None
         found = []
         for rig in self._made:
-            inspection = Inspection(rig.harness.machine, rig)
-            if failure and within in (rig.plant.world, rig.harness):
+            inspection = Inspections(rig)
+            if failure and within in (rig.plant.world, *rig.plant.world.harnesses.values()):
                 inspection.note(failure)
             found += inspection.errors()
         return list(map(str, dict.fromkeys(found)))
@@ -89,7 +90,7 @@ class VirtualRigs(Rigs):
         plant = (set_up_for(plant, machine, recipe) if recipe else plant).only(machine)
         plant = with_model(plant, machine, model or {}, drawn)
         with naming_slips(plant.machines[machine]):
-            rig = VirtualRig(VirtualPlant(plant, self._seed if seed is None else seed), machine)
+            rig = rig_for(VirtualPlant(plant, self._seed if seed is None else seed), machine)
         self._made.append(rig)
         self._handed_over(rig, expect_damage)
         return rig
@@ -134,7 +135,12 @@ class LaunchedRigs(Rigs):
         launching = launch(self._plant_file, self._folder / str(self._count), seed=self._seed, only=[machine])
         launched = self.resources.enter_context(launching)
         connection = Connection(launched.endpoints, launched.login, self._folder)
-        return WireRig(self.resources.enter_context(closing(connection)), machine)
+        rig, plant = WireRig(self.resources.enter_context(closing(connection)), machine), _loaded(self._plant_file)
+        own = plant.lines[machine].machines if machine in plant.lines else (machine,)
+        # These feed its inputs.
+        for other in plant.only(machine).machines.keys() - {*own, *plant.lines}:
+            WireRig(connection, other).start()
+        return rig
 
 
 def _tidy(rig: Rig) -> None:

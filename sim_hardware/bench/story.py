@@ -16,7 +16,8 @@ from sim_hardware.bench.bench import Bench
 from sim_hardware.bench.harm import Harm, damage_of, judge, miscount_of
 from sim_hardware.bench.recovery import recovers, settle_counts
 from sim_hardware.bench.rig import WriteRefused
-from sim_hardware.bench.slips.inspection import Inspection, naming_slips
+from sim_hardware.bench.slips.inspection import Inspections, naming_slips
+from sim_hardware.bench.virtual_rig import VirtualRig
 
 __all__ = ["Outcome", "play"]
 
@@ -25,6 +26,9 @@ _LONGEST_STEP_S = 24 * 3600
 #: How long `start` and `jog` go on pressing, and how long the operator takes between two presses.
 _PATIENCE_S, _PRESS_S = 2.0, 0.1
 _POWER_UP_S = 0.5
+
+#: By its first word: what takes a step, and the words that follow.
+_Verbs = dict[str, tuple[Callable[..., object], str]]
 
 
 @dataclass(frozen=True)
@@ -43,67 +47,33 @@ class Outcome:
     undeclared: list[str]
 
 
-class Player:
-    """A step that the controller refuses does nothing, as on a real machine."""
+class _Controls:
+    """The steps that are taken at one machine, or at a line."""
 
-    def __init__(self, bench: Bench) -> None:
-        self.simulation = bench.simulation()
-        self.rig = rig = self.simulation.rig
-        rig.operator.starts = False
+    def __init__(self, rig: VirtualRig) -> None:
+        self.rig = rig
         #: Each parameter that has been set, with the value before, the latest last.
         self._edits: list[tuple[str, Scalar]] = []
-        self._verbs: dict[str, tuple[Callable[..., object], str]] = {
+        self.verbs: _Verbs = {
             **{command.name.lower(): (partial(self._write, "Command", command.value), "") for command in Command},
             "start": (self._start, ""),
-            "run": (lambda text: rig.run(_seconds(text)), "SECONDS"),
-            "inject": (rig.inject, "FAULT"),
-            "remove": (rig.remove, "FAULT"),
-            "jog": (self._jog, "NAME SECONDS"),
-            "press": (lambda name: rig.harness.press(_one_of(name, BUTTONS, "button")), "BUTTON"),
-            "mode": (self._set_mode, "NAME"),
             "recipe": (partial(self._write, "Recipe"), "NAME"),
-            "speed": (partial(self._write_text, "Speed.Target"), "PER_MINUTE"),
             "set": (self._set, "PARAMETER VALUE"),
             "action": (lambda name: self._write_text(f"Actions.{name}", "true"), "NAME"),
-            "restart": (rig.restart, ""),
         }
-        self.take(f"run {_POWER_UP_S}")
+        if rig.machine.layout:
+            self.verbs["order"] = (partial(self._write_text, "Actions.order"), "GOOD")
+        else:
+            self.verbs |= {
+                "jog": (self._jog, "NAME SECONDS"),
+                "press": (lambda name: rig.harness.press(_one_of(name, BUTTONS, "button")), "BUTTON"),
+                "mode": (self._set_mode, "NAME"),
+                "speed": (partial(self._write_text, "Speed.Target"), "PER_MINUTE"),
+            }
 
-    def take(self, step: str) -> None:
-        """Raises `ValueError` for a step that is not understood, and `ProgramFault` if the physics fails."""
-        verb, *words = shlex.split(step) or [""]
-        do, arguments = self._verbs[_one_of(verb, self._verbs, "step")]
-        if len(words) != len(arguments.split()):
-            raise ValueError(f"The step is written `{f'{verb} {arguments}'.strip()}`, not `{step}`")
-        with naming_slips(self.rig.harness.machine, self.rig):
-            do(*words)
-
-    def outcome(self) -> Outcome:
-        rig = self.rig
-        with naming_slips(rig.harness.machine, rig):
-            recovered = self._recover()
-        is_counted = recovered and not rig.program_failed()
-        judged = judge(rig, Harm(damage_of(rig), miscount_of(rig) if is_counted else {}))
-        undeclared = [*judged.excess.damage, *judged.excess.miscount]
-        return Outcome(judged.harm.damage, judged.harm.miscount, recovered, self._program_fault(), undeclared)
-
-    def _recover(self) -> bool:
-        rig = self.rig
-        for fault in sorted(rig.physics.faults):
-            rig.remove(fault)
+    def put_back(self) -> None:
         for name, value in reversed(self._edits):
             self._write(f"Parameters.{name}", value)
-        rig.operator.recovers = True
-        if recovered := recovers(self.simulation):
-            settle_counts(self.simulation)
-        return recovered
-
-    def _program_fault(self) -> str:
-        rig = self.rig
-        if not rig.program_failed():
-            return ""
-        told = next(event.data.get("fault", "") for event in rig.events("record") if event.name == "logic_fault")
-        return "\n".join(map(str, Inspection(rig.harness.machine, rig).errors())) or told or "its program failed"
 
     def _write(self, tag: str, value: Scalar) -> None:
         with suppress(WriteRefused):
@@ -142,6 +112,60 @@ class Player:
             rig.jog(name, seconds)
         self._write("Jog", "")
         self._write("Mode", mode.value)
+
+
+class Player:
+    """A step that the controller refuses does nothing, as on a real machine."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.simulation = bench.simulation()
+        self.rig = rig = self.simulation.rig
+        rig.operator.starts = False
+        self._controls = {prefix: _Controls(each) for prefix, each in ({"": rig} | rig.parts).items()}
+        self._verbs: _Verbs = {
+            **{prefix + name: verb for prefix, each in self._controls.items() for name, verb in each.verbs.items()},
+            "run": (lambda text: rig.run(_seconds(text)), "SECONDS"),
+            "inject": (rig.inject, "FAULT"),
+            "remove": (rig.remove, "FAULT"),
+            "restart": (rig.restart, ""),
+        }
+        self.take(f"run {_POWER_UP_S}")
+
+    def take(self, step: str) -> None:
+        """Raises `ValueError` for a step that is not understood, and `ProgramFault` if the physics fails."""
+        verb, *words = shlex.split(step) or [""]
+        do, arguments = self._verbs[_one_of(verb, self._verbs, "step")]
+        if len(words) != len(arguments.split()):
+            raise ValueError(f"The step is written `{f'{verb} {arguments}'.strip()}`, not `{step}`")
+        with naming_slips(self.rig.machine, self.rig):
+            do(*words)
+
+    def outcome(self) -> Outcome:
+        rig = self.rig
+        with naming_slips(rig.machine, rig):
+            recovered = self._recover()
+        is_counted = recovered and not rig.program_failed()
+        judged = judge(rig, Harm(damage_of(rig), miscount_of(rig) if is_counted else {}))
+        undeclared = [*judged.excess.damage, *judged.excess.miscount]
+        return Outcome(judged.harm.damage, judged.harm.miscount, recovered, self._program_fault(), undeclared)
+
+    def _recover(self) -> bool:
+        rig = self.rig
+        for fault in sorted(rig.physics.faults):
+            rig.remove(fault)
+        for controls in self._controls.values():
+            controls.put_back()
+        rig.operator.recovers = True
+        if recovered := recovers(self.simulation):
+            settle_counts(self.simulation)
+        return recovered
+
+    def _program_fault(self) -> str:
+        rig = self.rig
+        if not rig.program_failed():
+            return ""
+        told = next(event.data.get("fault", "") for event in rig.events("record") if event.name == "logic_fault")
+        return "\n".join(map(str, Inspections(rig).errors())) or told or "its program failed"
 
 
 def _seconds(text: str) -> float:

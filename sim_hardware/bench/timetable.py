@@ -50,20 +50,23 @@ class TimedCommand:
 
     command: Command
     at_s: float
+    #: `MACHINE:`, if it is for one machine of a line.
+    prefix: str = ""
 
     @classmethod
     def parse(cls, text: str) -> Self:
         if not (found := _TIMED.fullmatch(text)) or found["lasts"]:
             raise ValueError(f"A command is written COMMAND@SECONDS, as in hold@30, not {text!r}")
-        if (name := found["name"].lower()) not in _COMMANDS:
+        machine, colon, name = found["name"].rpartition(":")
+        if (name := name.lower()) not in _COMMANDS:
             raise ValueError(f"There is no command {name!r}. {choose_from(name, _COMMANDS)}")
-        return cls(_COMMANDS[name], float(found["at"]))
+        return cls(_COMMANDS[name], float(found["at"]), machine + colon)
 
     def writes(self) -> Iterator[Write]:
-        yield self.at_s, "Command", self.command.value
+        yield self.at_s, f"{self.prefix}Command", self.command.value
 
     def __str__(self) -> str:
-        return f"{self.command.name.lower()}@{_seconds(self.at_s)}"
+        return f"{self.prefix}{self.command.name.lower()}@{_seconds(self.at_s)}"
 
 
 @dataclass(frozen=True)
@@ -105,9 +108,10 @@ class TimedJog:
         return cls(found["name"], float(found["at"]), float(found["lasts"]))
 
     def writes(self) -> Iterator[Write]:
+        machine, colon, name = self.name.rpartition(":")
         for repeat in range(math.ceil(self.lasts_s / JOG_REPEAT_S - 1e-6)):
-            yield self.at_s + repeat * JOG_REPEAT_S, "Jog", self.name
-        yield self.at_s + self.lasts_s, "Jog", ""
+            yield self.at_s + repeat * JOG_REPEAT_S, f"{machine}{colon}Jog", name
+        yield self.at_s + self.lasts_s, f"{machine}{colon}Jog", ""
 
     def __str__(self) -> str:
         return f"{self.name}@{_seconds(self.at_s)}:{_seconds(self.lasts_s)}"

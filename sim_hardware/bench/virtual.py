@@ -10,7 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from controller.core.orders import Answer, Event, Scalar
-from controller.plant import Plant
+from controller.line.declarations import LineSetup
+from controller.plant import Machine, Plant
 from controller.plant.problems import choose_from
 from controller.runtime.retained import restore, retained_of
 from controller.runtime.scan import READ_SHARE, Scan
@@ -23,37 +24,69 @@ from sim_hardware.catalog import constants_of
 RESTART_S = 3.0
 
 
+def _with(plant: Plant, machine: Machine) -> Plant:
+    return replace(plant, machines=plant.machines | {machine.name: machine})
+
+
+def _by_machine(plant: Plant, name: str, values: Mapping[str, Scalar]) -> dict[str, dict[str, Scalar]]:
+    """What is for one machine of a line is named MACHINE:NAME. The rest is under `name`."""
+    machines = plant.lines[name].machines if name in plant.lines else ()
+    found: dict[str, dict[str, Scalar]] = {each: {} for each in (name, *machines)}
+    for key, value in values.items():
+        machine, _, rest = key.rpartition(":") if machines else ("", "", key)
+        if machine and machine not in machines:
+            raise ValueError(f"{name} has no machine {machine!r}. {choose_from(machine, machines)}")
+        found[machine or name][rest] = value
+    return found
+
+
 def set_up_for(plant: Plant, machine: str, recipe: str) -> Plant:
-    """The plant with one machine, and its hardware, already changed over to a recipe."""
-    found = plant.machines[machine]
-    if recipe not in found.setup.recipes:
-        raise ValueError(f"{machine} has no recipe {recipe!r}. Its recipes are {', '.join(found.setup.recipes)}")
-    changed = replace(found, setup=replace(found.setup, recipe=recipe))
-    return replace(plant, machines=plant.machines | {machine: changed})
+    """The plant with one machine or line, and its hardware, already changed over to a recipe."""
+    recipes = plant.machines[machine].setup.recipes
+    if recipe not in recipes:
+        raise ValueError(f"{machine} has no recipe {recipe!r}. Its recipes are {', '.join(recipes)}")
+    for found in map(plant.machines.__getitem__, _by_machine(plant, machine, {})):
+        if recipe in found.setup.recipes:
+            plant = _with(plant, replace(found, setup=replace(found.setup, recipe=recipe)))
+    return plant
 
 
 def with_parameters(plant: Plant, machine: str, values: Mapping[str, Scalar]) -> Plant:
     """The plant as if its file gave these parameters. Numbers may be given as text."""
-    found = plant.machines[machine]
-    known = dict(found.setup.parameters)
-    if unknown := next((name for name in values if name not in known), None):
-        raise ValueError(f"{machine} has no parameter {unknown!r}. {choose_from(unknown, known)}")
-    try:
-        parameters = found.setup.parameters.model_validate(known | dict(values))
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        raise ValueError(f"{'.'.join(map(str, error['loc'])) or machine}: {error['msg']}") from None
-    changed = replace(found, setup=replace(found.setup, parameters=parameters))
-    return replace(plant, machines=plant.machines | {machine: changed})
+    for name, its_values in _by_machine(plant, machine, values).items():
+        found = plant.machines[name]
+        known = dict(found.setup.parameters)
+        if unknown := next((key for key in its_values if key not in known), None):
+            raise ValueError(f"{name} has no parameter {unknown!r}. {choose_from(unknown, known)}")
+        try:
+            parameters = found.setup.parameters.model_validate(known | its_values)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            raise ValueError(f"{'.'.join(map(str, error['loc'])) or name}: {error['msg']}") from None
+        plant = _with(plant, replace(found, setup=replace(found.setup, parameters=parameters)))
+    return plant
 
 
 def with_model(plant: Plant, machine: str, values: Mapping[str, Scalar], drawn: int | None = None) -> Plant:
     """The plant as if its file gave these constants of the physics, and with all of them then drawn if asked."""
-    found = plant.machines[machine]
-    constants = constants_of(replace(found, model={**found.model, **values}))
-    if drawn is not None:
-        constants = constants.drawn(Random(f"{drawn} constants"))
-    return replace(plant, machines=plant.machines | {machine: replace(found, model=dict(constants))})
+    random = Random(f"{drawn} constants")
+    for name, its_values in _by_machine(plant, machine, values).items():
+        found = plant.machines[name]
+        if found.layout and its_values:
+            raise ValueError(f"{name} is a line, whose constants are written MACHINE:NAME")
+        if not found.layout:
+            constants = constants_of(replace(found, model={**found.model, **its_values}))
+            plant = _with(plant, replace(found, model=dict(constants if drawn is None else constants.drawn(random))))
+    return plant
+
+
+def with_buffer(plant: Plant, line: str, before: str, size: int) -> Plant:
+    """The plant as if its file gave that size for the buffer before a machine."""
+    found = plant.machines[line]
+    assert isinstance(found.setup, LineSetup)
+    layout = found.setup.layout
+    sizes = [size if name == before else was for name, was in zip(layout.machines[1:], layout.buffers, strict=True)]
+    return _with(plant, replace(found, setup=replace(found.setup, layout=replace(layout, buffers=tuple(sizes)))))
 
 
 class VirtualPlant:

@@ -8,6 +8,7 @@ from controller.core.manual import Force
 from controller.core.orders import Event, Scalar
 from controller.core.packml import ABORT_STATES
 from controller.core.signals import Quality, Signal
+from controller.core.unit import Unit
 from controller.plant.problems import choose_from
 from controller.runtime.online_change import Change, make_change
 from controller.runtime.succession import Succession
@@ -15,6 +16,8 @@ from controller.runtime.tags import DataType
 from sim_hardware.bench.rig import Rig, WriteRefused
 from sim_hardware.bench.timetable import TimedFault
 from sim_hardware.bench.virtual import VirtualPlant
+from sim_hardware.cabinet.harness import Harness
+from sim_hardware.cabinet.line import LineTruth
 from sim_hardware.cabinet.switchgear import MAINS_HZ
 
 _SEEN_WITHIN_S = 0.5
@@ -27,16 +30,30 @@ class VirtualRig(Rig):
     def __init__(self, plant: VirtualPlant, name: str) -> None:
         self.name = name
         self.plant = plant
-        self.harness = plant.world.harnesses[name]
+        self.machine = plant.plant.machines[name]
         self.operator = plant.world.operators[name]
-        self.physics: Any = self.harness.physics
-        self._faults = plant.world.faults[name]
+        #: The rigs of the machines that it stands for, each under what comes before the names of its faults and harm.
+        self.parts: dict[str, VirtualRig] = {"": self}
         #: Every fault that this rig has injected so far.
         self.injected: list[TimedFault] = []
         #: Product that the simulator counted while the controller was down, or just before.
         self.unseen: Counter[str] = Counter()
         self._bypassed: list[str] = []
+        self._find_hardware()
         self._find_controller()
+
+    def _find_hardware(self) -> None:
+        self.harness = self.plant.world.harnesses[self.name]
+        self.hardware: Harness | LineTruth = self.harness
+        self.physics: Any = self.harness.physics
+        self._faults = self.plant.world.faults[self.name]
+
+    def part_of(self, name: str) -> tuple["VirtualRig", str]:
+        """The rig that a tag, a jog or a parameter belongs to, and its name there. Raises `ValueError`."""
+        return self, name
+
+    def _struck_by(self, fault: str) -> tuple["VirtualRig", str]:
+        return self, fault
 
     def _find_controller(self) -> None:
         self.unit = self.plant.scan.units[self.name]
@@ -47,15 +64,18 @@ class VirtualRig(Rig):
 
     def restart(self) -> None:
         """Kill the controller, and start it again three seconds later with its retained data."""
-        physics = self.physics
-        is_on_its_way = physics.last_good_s is not None and physics.now - physics.last_good_s < _SEEN_WITHIN_S
-        good, defective = physics.good - is_on_its_way, physics.defective
+        rigs, before = dict.fromkeys([*self.parts.values(), self]), {}
+        for rig in rigs:
+            physics = rig.physics
+            is_on_its_way = physics.last_good_s is not None and physics.now - physics.last_good_s < _SEEN_WITHIN_S
+            before[rig] = physics.good - is_on_its_way, physics.defective
         self.plant.restart()
-        self.unseen.update(good=physics.good - good, defective=physics.defective - defective)
-        self._find_controller()
-        bypassed, self._bypassed = self._bypassed, []
-        for name in bypassed:
-            self.bypass(name)
+        for rig, (good, defective) in before.items():
+            rig.unseen.update(good=rig.physics.good - good, defective=rig.physics.defective - defective)
+            rig._find_controller()
+            bypassed, rig._bypassed = rig._bypassed, []
+            for name in bypassed:
+                rig.bypass(name)
         self.plant.tick()
 
     def change_online(self, change: Change) -> Succession:
@@ -73,18 +93,20 @@ class VirtualRig(Rig):
 
     @property
     def faults(self) -> list[str]:
-        return [*self._faults.known, *self.wrong_demands]
+        return [
+            prefix + name for prefix, part in self.parts.items() for name in (*part._faults.known, *part.wrong_demands)
+        ]
 
     def check_fault(self, fault: str) -> None:
         """Raises `UnknownFault`."""
-        if fault not in self.wrong_demands:
-            self._faults.check(fault)
+        part, name = self._struck_by(fault)
+        if name not in part.wrong_demands:
+            part._faults.check(name)
 
     def meaning_of(self, fault: str) -> str:
-        output = self.wrong_demands.get(fault)
-        return (
-            self._faults.meaning(fault) if output is None else f"The program asks for {output.name} at the wrong time"
-        )
+        part, name = self._struck_by(fault)
+        output = part.wrong_demands.get(name)
+        return part._faults.meaning(name) if output is None else f"The program asks for {output.name} at the wrong time"
 
     def typed(self, tag: str, text: str) -> Scalar:
         """A value for a tag that can be written, from its text. Raises `ValueError`."""
@@ -102,15 +124,20 @@ class VirtualRig(Rig):
         return self.plant.now
 
     def read(self, tag: str) -> Any:
-        found = self.plant.tags[self.name][tag]
+        part, name = self.part_of(tag)
+        found = self.plant.tags[part.name][name]
         return None if found.quality and found.quality() not in (Quality.GOOD, Quality.FORCED) else found.read()
 
     def write(self, tag: str, value: Scalar) -> None:
-        if refusal := self.plant.write(self.name, tag, value).refusal:
+        part, name = self.part_of(tag)
+        if refusal := self.plant.write(part.name, name, value).refusal:
             raise WriteRefused(refusal)
 
     def inject(self, fault: str) -> None:
-        if (output := self.wrong_demands.get(fault)) is None:
+        part, name = self._struck_by(fault)
+        if part is not self:
+            part.inject(name)
+        elif (output := self.wrong_demands.get(fault)) is None:
             self._faults.inject(fault)
         else:
             self.physics.faults.add(fault)
@@ -122,7 +149,10 @@ class VirtualRig(Rig):
         for number, timed in enumerate(self.injected):
             if timed.name == fault and timed.lasts_s == math.inf:
                 self.injected[number] = TimedFault(fault, timed.at_s, self.now - timed.at_s)
-        if (output := self.wrong_demands.get(fault)) is None:
+        part, name = self._struck_by(fault)
+        if part is not self:
+            part.remove(name)
+        elif (output := self.wrong_demands.get(fault)) is None:
             self._faults.remove(fault)
         else:
             self.physics.faults.discard(fault)
@@ -137,7 +167,7 @@ class VirtualRig(Rig):
 
     @property
     def truth(self) -> dict[str, Any]:
-        return self.harness.truth()
+        return self.hardware.truth()
 
     def wait_for_good(self, more: int = 1, within_s: float = 120) -> None:
         wanted = self.physics.good + more
@@ -149,8 +179,16 @@ class VirtualRig(Rig):
     def _pass_a_moment(self) -> None:
         self.plant.tick()
 
+    def history(self) -> list[Event]:
+        return self.plant.events[self.name]
+
     def events(self, kind: str) -> list[Event]:
-        return [event for event in self.plant.events[self.name] if event.kind == kind]
+        return [event for event in self.history() if event.kind == kind]
+
+    @property
+    def units(self) -> list[Unit]:
+        """Its own, and those of its parts."""
+        return [rig.unit for rig in dict.fromkeys([self, *self.parts.values()])]
 
     @property
     def alarms_raised(self) -> list[str]:

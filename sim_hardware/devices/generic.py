@@ -1,6 +1,7 @@
 """A device built to its description in the plant file: terminals, their converters, and a watchdog."""
 
 import math
+from itertools import count
 from random import Random
 
 from controller.plant.generic import GenericSettings, WatchdogSettings
@@ -108,6 +109,8 @@ class GenericEmulator(Emulator):
 def _digitised(level: float, point: Scaling, place: Place, span: tuple[float, float] | None) -> float:
     if place.digital:
         return bool(level)
+    if point.among:
+        return point.among[0] if level else next(n for n in count() if n not in point.among)
     least, most = place.limits
     if point.counter:
         return (int(level) - least) % (most - least + 1) + least

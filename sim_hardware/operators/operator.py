@@ -10,9 +10,9 @@ from sim_hardware.physics.model import Physics
 _PAUSE_S = 0.4
 #: How long an alarm is looked at before the machine is tried again.
 _RETRY_AFTER_S = 2.0
-_HALTED = ("Aborted", "Held", "Stopped")
+HALTED = ("Aborted", "Held", "Stopped")
 # PackML's numbers.
-_UNSUSPEND, _PRODUCTION, _MANUAL = 7, 1, 3
+_UNSUSPEND, PRODUCTION, MANUAL = 7, 1, 3
 
 
 class NotShownYet(Exception):
@@ -74,15 +74,15 @@ class Operator:
         unaware = self.starts and not self._has_run and state in ("Stopped", "Idle")
         retrying = bool(self.retries) and self._is_retrying(state)
         if self.physics.now >= self._next_press_at and (unaware or retrying or not self.physics.faults):
-            if self.recovers and state in ("Stopped", "Idle") and self.screen.read("Mode") == _MANUAL:
-                self._press("Mode", _PRODUCTION)
+            if self.recovers and state in ("Stopped", "Idle") and self.screen.read("Mode") == MANUAL:
+                self._press("Mode", PRODUCTION)
             elif command := self._command(state, retrying):
                 self._press("Command", command)
 
     def _is_retrying(self, state: str) -> bool:
         now = self.physics.now
         if self._retries_at is None:
-            if self.physics.faults and state in _HALTED and self.screen.read("FirstOut"):
+            if self.physics.faults and state in HALTED and self.screen.read("FirstOut"):
                 self._retries_at = now + _RETRY_AFTER_S
         elif state in ("Starting", "Unholding"):
             self.retries, self._retries_at = self.retries - 1, None
@@ -90,7 +90,7 @@ class Operator:
 
     def _command(self, state: str, retrying: bool) -> int | None:
         read = self.screen.read
-        if self.recovers and state in _HALTED and not self.physics.faults:
+        if self.recovers and state in HALTED and not self.physics.faults:
             self.mend(state)
         if self.recovers and state == "Suspended" and not (read("Starved") or read("Blocked")):
             return _UNSUSPEND

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar
 
+from sim_hardware.physics.buffers import Buffer
 from sim_hardware.physics.constants import Constants, constant
 from sim_hardware.physics.exposures import Exposure, Unnoticed
 
-__all__ = ["Constants", "Exposure", "Motor", "Physics", "Unnoticed", "constant"]
+__all__ = ["Buffer", "Constants", "Exposure", "Motor", "Physics", "Unnoticed", "constant"]
 
 
 @dataclass
@@ -53,7 +54,12 @@ class Physics:
     SPECIFIED_PARAMETERS: ClassVar[tuple[str, ...]] = ()
     #: Actions that the explorer may give at any time. It gives no other: most are somebody's word for a fact.
     EXPLORED_ACTIONS: ClassVar[tuple[str, ...]] = ()
+    #: In a line, it takes its product from `upstream`, and puts what it passes on `downstream`.
+    TAKES_PRODUCT: ClassVar[bool] = False
+    PASSES_PRODUCT: ClassVar[bool] = False
 
+    #: Open ends, unless it has joined a neighbour that has joined too. They are set before it is built.
+    upstream = downstream = Buffer()
     #: The nominal ones. A machine whose plant file sets some, or that is drawn, has its own before it is built.
     constants: Constants = Constants()
 
@@ -84,6 +90,10 @@ class Physics:
     def misjudged(self) -> Mapping[str, int]:
         """Bad product that the controller has passed as good, by kind. The sweep counts it as damage."""
         return {}
+
+    def products_inside(self) -> int:
+        """How many it has taken from `upstream`, and not yet counted as good or defective."""
+        return 0
 
     def count_good(self) -> None:
         self.good += 1

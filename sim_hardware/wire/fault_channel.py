@@ -7,6 +7,7 @@ from aiohttp import web
 
 from controller.plant.catalogues import translations_of
 from sim_hardware.cabinet.faults import Faults, UnknownFault
+from sim_hardware.cabinet.line import LineFaults
 from sim_hardware.cabinet.world import World
 
 HOST = "127.0.0.1"
@@ -49,7 +50,7 @@ class FaultChannel:
         # A web page could otherwise reach us by pointing its own host name at loopback.
         if request.url.host not in (HOST, "localhost"):
             return web.json_response({"error": f"Address the simulator as {HOST} or localhost"}, status=403)
-        machine, known = request.match_info.get("machine"), self._world.harnesses
+        machine, known = request.match_info.get("machine"), self._world.operators
         if machine is not None and machine not in known:
             return web.json_response({"error": f"No machine {machine!r}. There are {', '.join(known)}"}, status=404)
         self._catch_up()
@@ -59,16 +60,16 @@ class FaultChannel:
             return web.json_response({"error": str(error)}, status=404)
 
     async def _machines(self, request: web.Request) -> web.Response:
-        return web.json_response(list(self._world.harnesses))
+        return web.json_response(list(self._world.operators))
 
     async def _truth(self, request: web.Request) -> web.Response:
-        return web.json_response(self._world.harnesses[request.match_info["machine"]].truth())
+        return web.json_response(self._world.hardware_of(request.match_info["machine"]).truth())
 
     async def _known_faults(self, request: web.Request) -> web.Response:
         return web.json_response(self._faults(request).known)
 
     async def _translations(self, request: web.Request) -> web.Response:
-        return web.json_response(text=self._catalogues[request.match_info["machine"]])
+        return web.json_response(text=self._catalogues.get(request.match_info["machine"], "{}"))
 
     async def _inject(self, request: web.Request) -> web.Response:
         self._faults(request).inject(request.match_info["fault"])
@@ -78,5 +79,5 @@ class FaultChannel:
         self._faults(request).remove(request.match_info["fault"])
         return await self._truth(request)
 
-    def _faults(self, request: web.Request) -> Faults:
-        return self._world.faults[request.match_info["machine"]]
+    def _faults(self, request: web.Request) -> Faults | LineFaults:
+        return self._world.faults_of(request.match_info["machine"])

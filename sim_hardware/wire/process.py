@@ -59,8 +59,8 @@ async def simulating(plant: Plant, options: SimOptions, connect: Connect) -> Asy
     """Raises `CannotServe`."""
     screens = Screens(connect)
     world = World(plant, options.seed, screens.of)
-    for operator in world.operators.values():
-        operator.starts = options.start
+    if options.start:
+        world.start_all()
     clock = WallClock(world)
     async with AsyncExitStack() as stack:
         try:

@@ -21,6 +21,8 @@ ORDERS = {
     Verb.ACKNOWLEDGE: ("*", "", True),
     Verb.COMMENT: ("seen", "air_low", True),
     Verb.SHELVE: ("air_low=60", "", True),
+    # Only its line gives this, in place of a sensor.
+    Verb.WAIT: ("", "", True),
 }
 
 

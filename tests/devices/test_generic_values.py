@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from controller.devices.conversion import Conversion
 from controller.devices.driver import DeviceLost
 from controller.links.transport import LinkError, Trouble
+from controller.plant.points import LIMITS, Place, Scaling
 
 LOOP = {"type": "int16", "span": "4-20mA", "raw": [0, 27648]}
 TENTHS = {"type": "int16", "gain": 0.1, "offset": -5, "valid": [-400, 1500]}
@@ -212,3 +214,8 @@ def test_probe_names_the_point_that_the_device_lacks(examples, emulator, identif
     del keys["outputs"]["pump"]
     with pytest.raises(DeviceLost, match=r"outputs\.pump: nsu=urn:example:plc;s=Pump is missing"):
         identify(examples["plc"], emulator("generic_opcua", **keys))
+
+
+@pytest.mark.parametrize("kind", LIMITS)
+def test_a_point_of_every_type_is_read(kind):
+    assert Conversion(Scaling(), Place("node", range(1), kind)).value_of(1) == 1

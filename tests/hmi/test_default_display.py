@@ -43,7 +43,9 @@ class Press(core.Logic):
 def as_learnt(logic, setup, manifest=None):
     unit = Unit(logic, setup)
     wires = dict.fromkeys(setup.wired, SimpleNamespace(device="io", channel="x"))
-    declared = manifest_of(SimpleNamespace(type="", devices=[], wires=wires, setup=setup), unit.logic)
+    declared = manifest_of(
+        SimpleNamespace(type="", devices=[], wires=wires, tag_wires={}, layout=None, setup=setup), unit.logic
+    )
     tags = {tag.name: Tag(ua.VariantType.Double, tag.description, False, False, tag.unit) for tag in logic_tags(unit)}
     return Machine(None, "press", "press", declared if manifest is None else manifest, tags)
 

@@ -29,10 +29,18 @@ def marks(editor, data):
 
 
 @pytest.mark.parametrize(
-    "path", [SHIPPED_PLANT, ROOT / "tests/data/release-1/shipped-plant.yaml", ROOT / "examples/stamper/plant.yaml"]
+    "path",
+    [SHIPPED_PLANT, ROOT / "tests/data/release-1/shipped-plant.yaml", *sorted(ROOT.glob("examples/*/plant.yaml"))],
 )
 def test_a_sound_plant_file_gets_no_mark(editor, path):
     assert marks(editor, path) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("buffers:", "bufers:"), ("[8, 20]", "[8, 0]"), ("in: [5,", "inn: [5,"), ("{from:", "{form:")]
+)
+def test_a_mistake_in_a_line_or_a_tag_wire_is_marked(editor, old, new):
+    assert marks(editor, (ROOT / "examples/line/plant.yaml").read_text().replace(old, new))
 
 
 def test_the_manuals_devices_get_no_mark(editor):

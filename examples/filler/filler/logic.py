@@ -35,7 +35,7 @@ class Filler(Stations):
         # The two cams always differ, and a turning wheel shows each eye a gap between bottles.
         no_gap = self.between_stations() and self.wheel.is_running and (io.bottle.on or io.level_ok.on)
         self.alarms.sensor.when(io.at_station.on == io.between.on or no_gap, on_s=0.2)
-        is_off = io.level.below(level - 10) or io.level.above(90) or (io.tank_high.on and io.pump.demand > 50)
+        is_off = io.level.below(level - 10) or io.level.above(80) or (io.tank_high.on and io.pump.demand > 50)
         if self.level_wrong.held(is_off and self.state is State.EXECUTE, 3):
             self.alarms.level.trip()
         self.starved = io.queued.off

@@ -55,6 +55,7 @@ class FillerPhysics(Physics):
     }
     CONTACTORS = frozenset({"wheel_run"})
     SWEEP_GOOD = 4
+    TAKES_PRODUCT = PASSES_PRODUCT = True
 
     def __init__(self, random: Random, recipe: Mapping[str, Any], wired: frozenset[str]) -> None:
         super().__init__(random, recipe, wired)
@@ -87,7 +88,7 @@ class FillerPhysics(Physics):
             "wheel_tripped": "wheel_overload" in self.faults,
             "at_station": off_station < 0.1,
             "between": off_station >= 0.1,
-            "queued": "no_bottles" not in self.faults,
+            "queued": "no_bottles" not in self.faults and self.upstream.has_product,
             "bottle": bool(self._at(0)),
             "level_ok": bool((bottle := self._at(3)) and bottle.at_its_mark),
             "level": self.level,
@@ -102,6 +103,9 @@ class FillerPhysics(Physics):
     def measures(self) -> dict[str, Any]:
         return {"level_percent": self.level, "passed_bad": self.passed_bad}
 
+    def products_inside(self) -> int:
+        return len(self.bottles)
+
     def _at(self, station: int) -> Bottle | None:
         pocket = round(self.travel)
         return self.bottles.get(pocket - station) if abs(self.travel - pocket) < 0.2 else None
@@ -115,7 +119,7 @@ class FillerPhysics(Physics):
         before, self.travel = self.travel, self.travel + dt
         if (pocket := math.floor(self.travel + 0.3)) == math.floor(before + 0.3):
             return
-        if self.power["infeed"] and "no_bottles" not in self.faults:
+        if self.power["infeed"] and "no_bottles" not in self.faults and self.upstream.take() is not None:
             self.bottles[pocket] = Bottle(self.bottle_ml, 0.85 if self.random.randrange(FOAMS) == 0 else 1)
         if bottle := self.bottles.pop(pocket - 4, None):
             is_sound, accepted = bottle.at_its_mark and bottle.pressed_s >= 0.25, self.at["gate"] > 0.5
@@ -124,6 +128,8 @@ class FillerPhysics(Physics):
             else:
                 self.defective += 1
                 self.passed_bad += accepted
+            if accepted:
+                self.downstream.put(size_ml=bottle.size_ml)
 
     def _flow(self, dt: float) -> None:
         pumped_ml = PUMP_ML_S * self.power["pump"] / 100 * self.at["inlet"] * dt * ("no_supply" not in self.faults)

@@ -20,6 +20,10 @@ APART_S = 5.0
 _TUNING = 1.25
 #: A machine's own faults are few, and each is as likely as this many of a signal's.
 _OWN_FAULTS_WEIGH = 4
+#: An order at one machine of a line is this much less likely than one to the line.
+_BY_HAND = 0.5
+_FOR_A_WHOLE_LINE = frozenset({"run", "inject", "remove", "recipe", "restart"})
+_LARGEST_ORDER = 20
 _COMMANDS = {
     Command.HOLD: 2, Command.STOP: 2, Command.ABORT: 1.5, Command.COMPLETE: 1, Command.SUSPEND: 0.7,
     Command.RESET: 0.5, Command.CLEAR: 0.5,
@@ -30,8 +34,10 @@ class Choices:
     def __init__(self, rig: VirtualRig, faults: Sequence[str], most_faults: int, random: Random) -> None:
         self._rig, self._faults, self._most_faults, self._random = rig, faults, most_faults, random
         fields = type(rig.unit.setup.parameters).model_fields
-        specified = rig.physics.SPECIFIED_PARAMETERS
+        self._is_line = bool(rig.machine.layout)
+        specified = () if self._is_line else rig.physics.SPECIFIED_PARAMETERS
         self._parameters = [name for name, field in fields.items() if not field.frozen and name not in specified]
+        self._parts = {prefix: Choices(part, (), 0, random) for prefix, part in rig.parts.items() if prefix}
 
     def verbs(self) -> Iterator[tuple[str, float]]:
         """Those that suit the machine's state, each with how likely it is before any steering."""
@@ -48,19 +54,33 @@ class Choices:
             ("remove", 3): bool(rig.physics.faults),
             ("jog", 2.5): at_rest and bool(rig.unit.jogging.jogs),
             ("recipe", 1.2): state in STILL and len(rig.unit.setup.recipes) > 1,
-            ("mode", 0.5): state in MODE_CHANGE_STATES,
-            ("action", 0.7): bool(rig.physics.EXPLORED_ACTIONS),
-            ("speed", 0.3): rig.unit.ideal_per_min() > 0,
+            ("order", 4): self._is_line and state in STILL,
+            ("mode", 0.5): not self._is_line and state in MODE_CHANGE_STATES,
+            ("action", 0.7): not self._is_line and bool(rig.physics.EXPLORED_ACTIONS),
+            ("speed", 0.3): not self._is_line and rig.unit.ideal_per_min() > 0,
             ("set", 0.7): bool(self._parameters),
-            ("press", 0.4): True,
+            ("press", 0.4): not self._is_line,
             ("restart", 0.6): True,
         }
         yield from (choice for choice, is_suited in suited.items() if is_suited)
+        for prefix, part in self._parts.items():
+            for verb, weight in part.verbs():
+                if verb not in _FOR_A_WHOLE_LINE:
+                    # A machine that holds up a running line is seen to.
+                    yield (
+                        prefix + verb,
+                        weight * (1 if verb == "start" and not at_rest else _BY_HAND) / len(self._parts),
+                    )
 
     def step(self, verb: str, coverage: Coverage) -> str:
         rig, random = self._rig, self._random
+        machine, colon, its_verb = verb.rpartition(":")
+        if colon:
+            return machine + colon + self._parts[machine + colon].step(its_verb, coverage)
         words: list[object] = []
         match verb:
+            case "order":
+                words = [random.choice((0, random.randint(1, _LARGEST_ORDER)))]
             case "inject":
                 words = [self._fault(coverage)]
             case "remove":
@@ -84,7 +104,7 @@ class Choices:
 
     def _fault(self, coverage: Coverage) -> str:
         """Those that have been tried least are the likeliest. Half of the time, one with a size is made smaller."""
-        known, random = self._rig.plant.world.faults[self._rig.name], self._random
+        known, random = self._rig.plant.world.faults_of(self._rig.name), self._random
         turns = [coverage.tried[name] / (_OWN_FAULTS_WEIGH if name in known.named else 1) for name in self._faults]
         fewest = min(turns)
         weights = [
@@ -96,7 +116,7 @@ class Choices:
         coverage.seen.add(f"faults: {name}")
         if (fault := known.of_signals.get(name)) and WAYS[fault.way].sizes and random.random() < 0.5:
             sound = 1 if fault.way == "gain" else 0
-            return f"{fault.signal}.{fault.way}={sound + (fault.size - sound) * random.uniform(0.1, 1):.3g}"
+            return f"{name.partition('=')[0]}={sound + (fault.size - sound) * random.uniform(0.1, 1):.3g}"
         return name
 
     def _tuned(self, name: str) -> Scalar:

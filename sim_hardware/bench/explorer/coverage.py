@@ -33,8 +33,13 @@ class Coverage:
         self.lasts_s |= other.lasts_s
 
 
+def _top_sequences(rig: VirtualRig) -> Iterator[tuple[str, Sequence]]:
+    for prefix, part in rig.parts.items():
+        yield from ((prefix + place, sequence) for place, sequence in part.unit.sequences.by_place().items())
+
+
 def _sequences(rig: VirtualRig) -> Iterator[tuple[str, Sequence]]:
-    for place, sequence in rig.unit.sequences.by_place().items():
+    for place, sequence in _top_sequences(rig):
         yield place, sequence
         yield from ((f"{place}/{branch.title}", branch) for branch in sequence.branches())
 
@@ -48,7 +53,12 @@ def all_there_is(rig: VirtualRig, faults: list[str]) -> list[str]:
         *(f"state changes: {one.title} > {two.title}" for one, two in (*changes, *WHEN_DONE.items())),
         *(f"steps: {place}: {step.name.name}" for place, step in steps),
         *(f"transitions: {place}: {step.name.name} > {to.name}" for place, step in steps for _, to in step.exits()),
-        *(f"alarms: {name}" for name in rig.logic.alarms.by_name if not hasattr(MachineAlarms, name)),
+        *(
+            f"alarms: {prefix}{name}"
+            for prefix, each in ({"": rig} | rig.parts).items()
+            for name in each.logic.alarms.by_name
+            if not hasattr(MachineAlarms, name)
+        ),
         *(f"faults: {name}" for name in faults),
     ]
     return list(dict.fromkeys(things))
@@ -61,7 +71,7 @@ class Observer:
         self._rig = rig
         self.coverage = Coverage()
         self._step = ""
-        self._events_read = 0
+        self._read_up_to_s = -1.0
         self._states = [State.CLEARING.title]
         self.attach()
 
@@ -73,12 +83,12 @@ class Observer:
         self._step = ""
         for place, sequence in _sequences(self._rig):
             watch(sequence, partial(self._entered, place))
-        for place, sequence in self._rig.unit.sequences.by_place().items():
+        for place, sequence in _top_sequences(self._rig):
             self.coverage.seen.add(f"steps: {place}: {sequence.state.name}")
 
     def read_events(self) -> None:
-        events = self._rig.plant.events[self._rig.name]
-        new, self._events_read = events[self._events_read :], len(events)
+        new = [event for event in self._rig.history() if event.t_s > self._read_up_to_s]
+        self._read_up_to_s = self._rig.now
         self._states = [self._states[-1], *(event.name for event in new if event.kind == "state")]
         self.coverage.seen.update(
             (f"states: {state}" for state in self._states),

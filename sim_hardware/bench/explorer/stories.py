@@ -75,7 +75,7 @@ class _Author:
         began_at, ends_at, is_dwelling = rig.now, rig.now + longest_s * random.random(), False
         usual = 1 + sum(known.tried[each] for each in known.lasts_s) / max(len(known.lasts_s), 1)
         situation, since = observer.situation, None
-        with naming_slips(rig.harness.machine, rig):
+        with naming_slips(rig.machine, rig):
             while rig.now < ends_at:
                 rig.plant.tick()
                 if is_dwelling or observer.situation == situation:

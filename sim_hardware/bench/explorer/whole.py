@@ -74,7 +74,7 @@ def explore(
     with interrupting_stalls():
         bench.check_program()
         rig = bench.simulation().rig
-    faults = [name for name in faults_to_try(rig, wide=True) if most_faults and name not in rig.wrong_demands]
+    faults = [name for name in faults_to_try(rig, wide=True) if most_faults and not name.endswith(".demanded")]
     stories, simulated_s, failed, seen, found = 0, 0.0, 0, set[str](), list[Finding]()
     with progress_in(
         resume, bench, "exploration" if most_faults == 1 else f"exploration with --faults {most_faults}"

@@ -4,9 +4,10 @@ import inspect
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cached_property, partial
 from pathlib import Path
+from traceback import walk_tb
 from types import FunctionType, TracebackType
 from typing import Any
 
@@ -84,15 +85,8 @@ class Inspection:
     def watching_signals(self) -> AbstractContextManager[None]:
         return noting_assignments(self.unit.logic.io, self._assignments.setdefault)
 
-    @contextmanager
-    def noting_errors(self) -> Iterator[None]:
-        """An exception from the machine's own code ends the block, and is noted."""
-        try:
-            yield
-        except (Exception, Stalled, SystemExit) as error:
-            if not (from_the_model(error) or place_of(error)):
-                raise
-            self.note(error)
+    def noting_errors(self) -> AbstractContextManager[None]:
+        return _noting_errors(self.note)
 
     def ask_everything(self) -> None:
         """All that a screen would, each interlock, and the physics' measures."""
@@ -189,6 +183,42 @@ class Inspection:
         return [*found, *reader.verdicts]
 
 
+class Inspections:
+    """Of a rig's machine, or of each machine of a line."""
+
+    def __init__(self, rig: VirtualRig) -> None:
+        self.each = {part: Inspection(part.machine, part) for part in rig.parts.values()}
+
+    @contextmanager
+    def watching_signals(self) -> Iterator[None]:
+        with ExitStack() as stack:
+            for inspection in self.each.values():
+                stack.enter_context(inspection.watching_signals())
+            yield
+
+    def noting_errors(self) -> AbstractContextManager[None]:
+        return _noting_errors(self.note)
+
+    def note(self, error: BaseException) -> None:
+        within = [id(frame.f_locals.get("self")) for frame, _ in walk_tb(error.__traceback__)]
+        culprits = (part for part in self.each if id(part.harness) in within or id(part.operator) in within)
+        self.each[next(culprits, next(iter(self.each)))].note(error)
+
+    def errors(self) -> list[Problem]:
+        return list(dict.fromkeys(problem for inspection in self.each.values() for problem in inspection.errors()))
+
+
+@contextmanager
+def _noting_errors(note: Callable[[BaseException], None]) -> Iterator[None]:
+    """An exception from the machine's own code ends the block, and is noted."""
+    try:
+        yield
+    except (Exception, Stalled, SystemExit) as error:
+        if not (from_the_model(error) or place_of(error)):
+            raise
+        note(error)
+
+
 @contextmanager
 def naming_slips(machine: Machine, rig: VirtualRig | None = None) -> Iterator[None]:
     """Raises `ProgramFault` in place of an exception from the simulated machine."""
@@ -197,7 +227,7 @@ def naming_slips(machine: Machine, rig: VirtualRig | None = None) -> Iterator[No
     except (Exception, Stalled, SystemExit) as error:
         if isinstance(error, NotFound) or not from_the_model(error):
             raise
-        inspection = Inspection(machine, rig)
+        inspection = Inspections(rig) if rig else Inspection(machine)
         inspection.note(error)
         raise ProgramFault(*inspection.errors()) from None
 

@@ -14,6 +14,7 @@ from controller.core.packml import NEXT_COMMAND, Command, Mode, State
 from controller.core.signals import DigitalInput, Input, MachineSignals
 from controller.plant import Plant, Problem
 from controller.plant.extensions import NotFound
+from sim_hardware.bench.line_rig import rig_for
 from sim_hardware.bench.slips.inspection import Inspection
 from sim_hardware.bench.slips.watches import has_stalled, interrupting_stalls
 from sim_hardware.bench.virtual import VirtualPlant
@@ -35,7 +36,7 @@ def slips_in_programs(plant: Plant) -> Iterator[Problem]:
     with interrupting_stalls(), redirect_stdout(StringIO()), warnings.catch_warnings():
         # A method that is async is named as a slip.
         warnings.filterwarnings("ignore", "coroutine .* was never awaited")
-        inspections = [rehearsed(plant, name) for name in plant.machines]
+        inspections = [rehearsed(plant, name) for name in plant.machines if name not in plant.lines]
     for inspection in inspections:
         yield from inspection.slips()
 
@@ -44,8 +45,8 @@ def rehearsed(plant: Plant, name: str) -> Inspection:
     """Against its physics. Where it has none, or they fail, it is run with switches that change at random."""
     machine, rig, failure = plant.machines[name], None, None
     try:
-        if not any(missing_models(plant.only(name))):
-            rig = VirtualRig(VirtualPlant(plant.only(name)), name)
+        if all(each in plant.machines for each in machine.needs) and not any(missing_models(plant.only(name))):
+            rig = rig_for(VirtualPlant(plant.only(name)), name)
     except NotFound:
         pass
     except (Exception, Stalled, SystemExit) as error:

@@ -56,9 +56,9 @@ def interrupting_stalls(by_processor_time: bool = False) -> Iterator[None]:
         signal.signal(number, handler)
 
 
-def has_stalled(unit: Unit) -> bool:
+def has_stalled(*units: Unit) -> bool:
     """To go on would cost as long again after each Clear."""
-    return any(kind is Stalled for kind, _ in unit.boundary.failures)
+    return any(kind is Stalled for unit in units for kind, _ in unit.boundary.failures)
 
 
 def _is_building(call: FrameType) -> bool:

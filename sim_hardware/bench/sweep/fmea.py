@@ -60,7 +60,8 @@ def _severity(result: Result) -> tuple[float, ...]:
 
 def _mode_row(modes: FailureModes, rig: VirtualRig, results: Sequence[Result]) -> Row:
     worst = max(results, key=_severity)
-    alarms: list[Alarm] = [rig.logic.alarms.by_name[result.first_alarm] for result in results if result.first_alarm]
+    named = [rig.part_of(result.first_alarm) for result in results if result.first_alarm]
+    alarms: list[Alarm] = [part.logic.alarms.by_name[name] for part, name in named]
     times = [result.detected_after_s for result in results if result.detected_after_s is not None]
     suspensions = len(times) - len(alarms)
     exposures = {modes.exposures[place]: None for result in results for place in result.exposures}

@@ -30,7 +30,8 @@ def pairs_after(
         course = replace(first.course, name=f"after {first.fault}", hidden=TimedFault(first.fault, first.at_s))
         for second in seconds:
             one, two = of_signals.get(first.fault), of_signals.get(second)
-            if second != first.fault and not (one and two and two.replaces(one)):
+            on_one_machine = first.fault.rpartition(":")[0] == second.rpartition(":")[0]
+            if second != first.fault and not (one and two and on_one_machine and two.replaces(one)):
                 random = Random(f"{course.bench.seed} {first.fault} {second}")
                 cases.append(case_in(course, "Production", span, second, random))
     return cases

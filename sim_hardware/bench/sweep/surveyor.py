@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from controller.core.packml import NEXT_COMMAND, Command
 from sim_hardware.bench.harm import damage_of
-from sim_hardware.bench.slips.inspection import Inspection, ProgramFault, naming_slips
+from sim_hardware.bench.slips.inspection import Inspections, ProgramFault, naming_slips
 from sim_hardware.bench.sweep.course import FAULT_S, Course
 from sim_hardware.bench.timetable import TimedCommand, TimedOrder, TimedWrite
 from sim_hardware.cabinet.sensors import Switch
@@ -25,7 +25,12 @@ class Surveyor:
         self.course = course
         self.simulation = course.simulation()
         self.rig = self.simulation.rig
-        self._switches = {name: sensor for name, sensor in self.rig.harness.sensors.items() if type(sensor) is Switch}
+        self._switches = {
+            prefix + name: sensor
+            for prefix, part in self.rig.parts.items()
+            for name, sensor in part.harness.sensors.items()
+            if type(sensor) is Switch
+        }
         #: What the present moment is called. Nothing, while moments are not being noted.
         self.naming: Callable[[], str] = str
         self._moment, self._since_s = "", 0.0
@@ -34,15 +39,15 @@ class Surveyor:
         return ": ".join(filter(None, (self.rig.state, self.rig.read("Step"))))
 
     def run(self, seconds: float) -> None:
-        with naming_slips(self.rig.harness.machine, self.rig):
+        with naming_slips(self.rig.machine, self.rig):
             self.simulation.run_until(self.rig.now + seconds, self._note)
-        if self.rig.unit.boundary.failures:
-            raise ProgramFault(*Inspection(self.rig.harness.machine, self.rig).errors())
+        if any(unit.boundary.failures for unit in self.rig.units):
+            raise ProgramFault(*Inspections(self.rig).errors())
 
     def run_until(self, reached: Callable[[], bool], goal: str) -> None:
         rig, gives_up_at = self.rig, self.rig.now + _PATIENCE_S
         while not reached():
-            if rig.now > gives_up_at or rig.logic.alarms.first_out or rig.physics.damage:
+            if rig.now > gives_up_at or any(unit.logic.alarms.first_out for unit in rig.units) or rig.physics.damage:
                 raise self._failure(f"does not reach {goal}")
             self.run(LOOK_S)
 

@@ -7,11 +7,12 @@ from controller.core.packml import STILL, State
 from sim_hardware.bench.harm import Harm, damage_of, judge, miscount_of
 from sim_hardware.bench.recovery import LOOK_S, recovers, settle_counts
 from sim_hardware.bench.simulation import Simulation
-from sim_hardware.bench.slips.inspection import Inspection, naming_slips
+from sim_hardware.bench.slips.inspection import Inspections, naming_slips
 from sim_hardware.bench.slips.watches import has_stalled
 from sim_hardware.bench.sweep.cases import Case
 from sim_hardware.bench.sweep.course import FAULT_S
 from sim_hardware.bench.timetable import TimedFault
+from sim_hardware.bench.virtual_rig import VirtualRig
 from sim_hardware.physics.model import Physics
 
 #: A wrong demand is a glitch in the program, or a force made by mistake. Neither is left standing for long.
@@ -78,7 +79,7 @@ class Result:
 
 def try_case(simulation: Simulation, case: Case) -> Result:
     """`simulation` has followed the course up to the case's time, and is used up."""
-    with naming_slips(simulation.rig.harness.machine, simulation.rig):
+    with naming_slips(simulation.rig.machine, simulation.rig):
         return _tried(simulation, case)
 
 
@@ -97,7 +98,7 @@ def _tried(simulation: Simulation, case: Case) -> Result:
     is_counted = course.is_thorough and recovered
     orders = [*course.orders, *(settle_counts(simulation) if is_counted else ())]
     judged = judge(rig, Harm(damage_of(rig), miscount_of(rig) if is_counted else {}))
-    since = [event for event in rig.plant.events[rig.name] if event.t_s > case.at_s]
+    since = [event for event in rig.history() if event.t_s > case.at_s]
     signs = [event for event in since if _is_a_sign(event, case) and (event.t_s <= mended_at or not course.is_thorough)]
     crashed = any(event.kind == "record" and event.name == "logic_fault" for event in since)
     exposures = [] if judged.excess else judged.exposures
@@ -117,9 +118,9 @@ def _tried(simulation: Simulation, case: Case) -> Result:
         if exposures
         else ""
         if signs or judged.harm
-        else _why_unnoticed(physics, case.fault),
+        else _why_unnoticed(*rig.part_of(case.fault)),
         command=course.bench.command([*orders, *faults], rig.now),
-        program_fault="\n".join(map(str, Inspection(rig.harness.machine, rig).errors() if crashed else ())),
+        program_fault="\n".join(map(str, Inspections(rig).errors() if crashed else ())),
         miscount=judged.harm.miscount,
         first_fault=course.hidden.name if course.hidden else None,
         delivered=delivered,
@@ -134,8 +135,9 @@ def _is_a_sign(event: Event, case: Case) -> bool:
     return event.kind == "state" and event.name == "Suspending" and case.course.name != "suspend"
 
 
-def _why_unnoticed(physics: Physics, fault: str) -> str:
+def _why_unnoticed(rig: VirtualRig, fault: str) -> str:
     """An exposure that admits no harm says no more than that."""
+    physics: Physics = rig.physics
     harmless = [each for each in physics.EXPOSURES if not (each.damage or each.miscount) and each.concerns(fault)]
     reasons = [each.reason for each in physics.UNNOTICED if each.concerns(fault)] + [each.reason for each in harmless]
     return reasons[0] if reasons else ""
@@ -146,7 +148,7 @@ def _let_it_strike(simulation: Simulation, case: Case) -> None:
     alive_at = max(case.at_s, case.course.last_order_s)
     while rig.now < min(ends_at, alive_at + _DEAD_FOR_S) - 1e-6:
         simulation.run_until(min(rig.now + LOOK_S, ends_at))
-        if not (rig.state in _HALTED and rig.logic.alarms.first_out) or rig.harness.energised():
+        if not (rig.state in _HALTED and rig.logic.alarms.first_out) or rig.hardware.energised():
             alive_at = max(alive_at, rig.now)
 
 
@@ -155,7 +157,7 @@ def _let_it_show(simulation: Simulation, case: Case) -> None:
     rig, physics = simulation.rig, simulation.rig.physics
     wanted = physics.good + physics.SWEEP_GOOD
     began_at = working_at = max(case.at_s, case.course.last_order_s)
-    while rig.now < min(began_at + LONGEST_FAULT_S, working_at + _GIVEN_UP_S) and not has_stalled(rig.unit):
+    while rig.now < min(began_at + LONGEST_FAULT_S, working_at + _GIVEN_UP_S) and not has_stalled(*rig.units):
         simulation.run_until(rig.now + LOOK_S)
         if rig.logic.state not in _AT_REST:
             working_at = max(working_at, rig.now)

@@ -45,7 +45,7 @@ def sweep(
             cases = sample_of(cases, scope.sample and _FIRSTS_A_PAIR * scope.sample, bench.seed)
             firsts = run_cases(cases, jobs, progress, on_progress)
             seconds: Sequence[str] = faults_to_try(rig, scope.wide, scope.seconds)
-            cases = pairs_after(firsts, seconds, rig.physics.SWEEP_GOOD, rig.plant.world.faults[rig.name].of_signals)
+            cases = pairs_after(firsts, seconds, rig.physics.SWEEP_GOOD, rig.plant.world.faults_of(rig.name).of_signals)
             results += [result for result in firsts.values() if result not in results]
             results += run_cases(sample_of(cases, scope.sample, bench.seed), jobs, progress, on_progress).values()
     return FailureModes(bench, scope, results, tuple(rig.physics.EXPOSURES), len(faults_to_try(rig, wide=True)))

@@ -25,6 +25,7 @@ PASS_WITHOUT_AIR = 0.2
 UNRULY_GAMMA, WILD_GAMMA = 2.5, 3.0
 FREEING_GAMMA = 2.35
 
+#: In a line, the buffer is the outfeed, and the eye is as far from its end.
 OUTFEED_HOLDS, FULL_EYE_AT = 8, 6
 #: After the exit eye, a bottle slides through the track-full eye between these times.
 PASSES_FULL_EYE_S = (0.3, 0.6)
@@ -54,6 +55,7 @@ class FeederPhysics(Physics):
     }
     CONTACTORS = frozenset({"mains_contactor"})
     CONTACTS = frozenset({"drive_ready"})
+    PASSES_PRODUCT = True
     EXPOSURES = EXPOSURES
     UNNOTICED = UNNOTICED
     EXPLORED_ACTIONS = ("search_resonance", "learn_springs")
@@ -79,6 +81,8 @@ class FeederPhysics(Physics):
         self.track = deque(first_mm + place * BOTTLE_MM for place in range(int(TRACK_MM / BOTTLE_MM)))
         self.on_floor = FULL_LOAD
         self.outfeed = 0
+        self._outfeed_holds = OUTFEED_HOLDS if self.downstream.is_open_end else self.downstream.capacity
+        self._full_eye_at = max(self._outfeed_holds - (OUTFEED_HOLDS - FULL_EYE_AT), 1)
         self.returned = 0
         self._shaken_free = False
         self._eye_clears_at_mm = 0.0
@@ -99,15 +103,17 @@ class FeederPhysics(Physics):
         bowl.advance((self.level * self.mains) ** 2, dt)
         self.harm("armature_strike", bowl.amplitude_mm >= STRIKE_MM, dt)
         self._convey(dt)
-        self.harm("toppled_bottle", self.outfeed >= OUTFEED_HOLDS and bowl.gamma > 1, dt, TOPPLING_S)
-        if self.outfeed and self.now >= self._line_takes_at and "blocked" not in faults:
+        self.harm("toppled_bottle", self.outfeed >= self._outfeed_holds and bowl.gamma > 1, dt, TOPPLING_S)
+        if not self.downstream.is_open_end:
+            self.outfeed, self.downstream.is_jammed = self.downstream.count, "blocked" in faults
+        elif self.outfeed and self.now >= self._line_takes_at and "blocked" not in faults:
             self.outfeed -= 1
             self._line_takes_at = self.now + self.constants.line_takes_every_s
         since_exit_s = math.inf if self.last_good_s is None else self.now - self.last_good_s
         sensors["vibration_g"] = 0.0 if "accelerometer_dead" in faults else bowl.acceleration_g
         sensors["exit_eye"] = self.travel_mm < self._eye_clears_at_mm
         sensors["track_full"] = (
-            self.outfeed >= FULL_EYE_AT or PASSES_FULL_EYE_S[0] < since_exit_s < PASSES_FULL_EYE_S[1]
+            self.outfeed >= self._full_eye_at or PASSES_FULL_EYE_S[0] < since_exit_s < PASSES_FULL_EYE_S[1]
         )
         sensors["bowl_low"] = self.on_floor <= LOW_LOAD
 
@@ -147,7 +153,7 @@ class FeederPhysics(Physics):
     def _convey(self, dt: float) -> None:
         gamma, track, faults = self.bowl.gamma, self.track, self.faults
         self._shaken_free = "light_jam" in faults and (self._shaken_free or gamma > FREEING_GAMMA)
-        if "jam" in faults or ("light_jam" in faults and not self._shaken_free) or self.outfeed >= OUTFEED_HOLDS:
+        if "jam" in faults or ("light_jam" in faults and not self._shaken_free) or self.outfeed >= self._outfeed_holds:
             return
         self.travel_mm += conveying_mm_s(gamma, self.bowl.hz) * self.constants.conveying_percent / 100 * dt
         if track and self.travel_mm >= track[0]:
@@ -165,6 +171,7 @@ class FeederPhysics(Physics):
         if self.random.random() < chance:
             self.count_good()
             self.outfeed += 1
+            self.downstream.put()
             self._eye_clears_at_mm = self.travel_mm + BOTTLE_WIDTH_MM
         else:
             self.returned += 1
