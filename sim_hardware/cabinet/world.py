@@ -64,7 +64,7 @@ class World:
             self.lines[name] = LineTruth(harnesses, [buffers.get(pair) for pair in pairwise(line.machines)])
             self.line_faults[name] = LineFaults(name, {machine: self.faults[machine] for machine in line.machines})
             self.operators[name] = LineOperator(
-                self.lines[name], screen_of(name), [*map(operators.__getitem__, harnesses)]
+                self.lines[name], screen_of(name), {machine: operators[machine] for machine in line.machines}
             )
         self.operators |= operators
         self._in_lines = {machine for line in plant.lines.values() for machine in line.machines}

@@ -189,3 +189,19 @@ def test_the_sweep_the_explorer_and_a_story_work_on_it(tmp_path):
     steps = ["start", "run 30", "labeller:hold", "inject filler:pour.demanded", "run 3"]
     outcome = play("bottling", steps, plant=EXAMPLE, bypass=["filler:nozzle_in_bottle"])
     assert ("filler:spill" in outcome.undeclared, outcome.recovered) == (True, True)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "steps",
+    [
+        pytest.param("feeder:jog feed 70", id="the feeder is jogged against a full buffer"),
+        pytest.param(
+            "start; run 12; filler:hold; run 20; complete; run 3; filler:complete; run 15",
+            id="the filler is completed by hand, with bottles before it",
+        ),
+    ],
+)
+def test_what_the_explorer_has_found(steps):
+    outcome = play("bottling", steps.split("; "), plant=EXAMPLE)
+    assert (outcome.damage, outcome.miscount, outcome.recovered) == ({}, {}, True)

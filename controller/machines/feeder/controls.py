@@ -43,7 +43,8 @@ class FeederControls(Logic):
         self.bowl.power()
         self.io.jets.set(True)
         if self.io.drive_ready.on:
-            self.bowl.vibrate(self.recipe.amplitude_mm)
+            # Bottles that are driven against a full outfeed topple.
+            self.bowl.vibrate(0.0 if self.blocked else self.recipe.amplitude_mm)
 
     @jog("Blow the jets")
     def blow_jets(self) -> None:
